@@ -1,0 +1,1 @@
+"""The numbers behind each table and figure. Private."""

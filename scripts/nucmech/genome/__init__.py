@@ -1,0 +1,1 @@
+"""Tracks, genes, masks, smoothing, normalisation and metagenes. Private."""

@@ -1,0 +1,63 @@
+"""Transcripts, reduced to what the models use: a strand and two ends."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from nucmech.arrays import Ints
+
+Anchor = Literal["tss", "tts"]
+ANCHORS: tuple[Anchor, ...] = ("tss", "tts")
+
+
+class Gene(NamedTuple):
+    """A transcript's first and last base, 0-based, or None where unknown. `strand` is 1 or -1."""
+
+    name: str
+    chrom: str
+    strand: int
+    tss: int | None
+    tts: int | None
+
+
+class Sites(NamedTuple):
+    """One kind of gene end on one chromosome, in order of position."""
+
+    positions: Ints
+    strands: Ints
+    names: list[str]
+
+    def within(self, start: int, end: int) -> "Sites":
+        part = slice(*np.searchsorted(self.positions, [start, end]))
+        return Sites(self.positions[part], self.strands[part], self.names[part])
+
+
+class Genes:
+    """A genome's transcripts, indexed by the position of each end."""
+
+    def __init__(self, genes: Iterable[Gene]) -> None:
+        self._genes = list(genes)
+        found = defaultdict(list)
+        for gene in self._genes:
+            for anchor in ANCHORS:
+                if (position := getattr(gene, anchor)) is not None:
+                    found[anchor, gene.chrom].append((position, gene.strand, gene.name))
+        self._sites = {key: _as_sites(rows) for key, rows in found.items()}
+
+    def __iter__(self) -> Iterator[Gene]:
+        return iter(self._genes)
+
+    def __len__(self) -> int:
+        return len(self._genes)
+
+    def sites(self, anchor: Anchor, chrom: str) -> Sites:
+        """The known ends of one kind on a chromosome."""
+        return self._sites.get((anchor, chrom)) or _as_sites([])
+
+
+def _as_sites(rows: list[tuple[int, int, str]]) -> Sites:
+    rows = sorted(rows)
+    positions, strands = (np.array([row[i] for row in rows], np.int64) for i in (0, 1))
+    return Sites(positions, strands, [row[2] for row in rows])

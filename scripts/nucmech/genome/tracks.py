@@ -1,0 +1,85 @@
+"""Values along a genome, one per base, read by region.
+
+Densities and energies stand at the nucleosome's dyad. NaN marks missing data.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nucmech.arrays import Floats
+
+BASES = "ACGT"
+UNKNOWN_BASE = 4
+
+_CODES = np.full(256, UNKNOWN_BASE, np.uint8)
+for _code, _letters in enumerate((b"Aa", b"Cc", b"Gg", b"TtUu")):
+    _CODES[list(_letters)] = _code
+
+
+class Track(Protocol):
+    """Anything with a value per base: a file, arrays in memory, or a sequence as base codes."""
+
+    @property
+    def lengths(self) -> Mapping[str, int]:
+        """Each chromosome's length, in the genome's order."""
+
+    def read(self, chrom: str, start: int = 0, end: int | None = None) -> NDArray[Any]:
+        """A new array of the values on [start, end), which must lie on the chromosome."""
+
+
+class ArrayTrack:
+    """A track held in memory."""
+
+    def __init__(self, values: Mapping[str, NDArray[Any]]) -> None:
+        self._values = values
+        self.lengths = {chrom: len(array) for chrom, array in values.items()}
+
+    def read(self, chrom: str, start: int = 0, end: int | None = None) -> NDArray[Any]:
+        return self._values[chrom][start:end].copy()
+
+
+class PooledTrack:
+    """Replicates as one track: counts add up, and occupancies are averaged where present."""
+
+    def __init__(self, replicates: Sequence[Track], average: bool = False) -> None:
+        self._replicates = replicates
+        self._average = average
+        self.lengths = replicates[0].lengths
+
+    def read(self, chrom: str, start: int = 0, end: int | None = None) -> Floats:
+        values = np.array([track.read(chrom, start, end) for track in self._replicates])
+        if not self._average:
+            return values.sum(axis=0)
+        with np.errstate(invalid="ignore"):
+            return np.nansum(values, axis=0) / np.isfinite(values).sum(axis=0, dtype=values.dtype)
+
+
+def read_padded(track: Track, chrom: str, start: int, end: int, fill: float) -> NDArray[Any]:
+    """The values on [start, end), with `fill` wherever that leaves the chromosome."""
+    length = track.lengths[chrom]
+    first, last = min(max(start, 0), length), min(max(end, 0), length)
+    values = track.read(chrom, first, last)
+    if (first, last) == (start, end):
+        return values
+    padded = np.full(end - start, fill, values.dtype)
+    padded[first - start : last - start] = values
+    return padded
+
+
+def encode(letters: bytes) -> NDArray[np.uint8]:
+    """Base codes: 0 to 3 for A, C, G and T in either case, and UNKNOWN_BASE for the rest."""
+    return _CODES.take(np.frombuffer(letters, np.uint8))
+
+
+def dyad_offset(footprint: int) -> int:
+    """Distance from a nucleosome's start to its dyad: 73 for 147 bp."""
+    return (footprint - 1) // 2
+
+
+def by_start(by_dyad: NDArray[Any], footprint: int) -> NDArray[Any]:
+    """A view of a per-base array at the dyads of the nucleosomes that fit, indexed by start."""
+    first = dyad_offset(footprint)
+    return by_dyad[first : first + max(len(by_dyad) - footprint + 1, 0)]

@@ -1,0 +1,20 @@
+"""The tab-separated tables that the workflow writes and reads back."""
+
+import pandas as pd
+
+from nucmech.io.atomic import PathLike, atomic
+
+# Columns that hold users' names, which stay text even when they look like "1" or "NA".
+_NAMES = ("chromosome", "dataset", "file", "gene", "map", "model", "region", "track")
+
+
+def write_table(path: PathLike, table: pd.DataFrame) -> None:
+    """Write a table with a header row; a missing value is an empty field."""
+    with atomic(path) as scratch:
+        table.to_csv(scratch, sep="\t", index=False, float_format="%.7g", lineterminator="\n")
+
+
+def read_table(path: PathLike) -> pd.DataFrame:
+    return pd.read_csv(
+        path, sep="\t", dtype=dict.fromkeys(_NAMES, str), keep_default_na=False, na_values=[""]
+    )

@@ -1,0 +1,1 @@
+"""Figures: each draws the tables it is handed and computes nothing. Private."""
