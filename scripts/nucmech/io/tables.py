@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from nucmech.io.atomic import PathLike, atomic
+from nucmech.atomic import PathLike, atomic
 
 # Columns that hold users' names, which stay text even when they look like "1" or "NA".
 _NAMES = ("chromosome", "dataset", "file", "gene", "map", "model", "region", "track")

@@ -14,9 +14,9 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from nucmech.arrays import Floats
+from nucmech.atomic import PathLike, atomic
 from nucmech.errors import InputError
 from nucmech.genome.tiles import spans
-from nucmech.io.atomic import PathLike, atomic
 
 MAGIC = b"NUCTRACK"
 VERSION = 1

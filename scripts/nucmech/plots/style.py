@@ -1,0 +1,65 @@
+"""The look that all figures share, and how they are saved."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from nucmech.atomic import atomic
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, GREEN, RED, SKY = "#0072B2", "#009E73", "#D55E00", "#56B4E9"
+ORANGE, PURPLE, BLACK, GREY = "#E69F00", "#CC79A7", "#000000", "#8C8C8C"
+COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, BLACK)
+DASHES = ("-", "--", "-.", ":")
+
+KT = "kT"
+PAGE_WIDTH = 7.2  # inches: a journal's two columns
+
+mpl.rcParams.update(
+    {
+        "font.size": 8,
+        "axes.titlesize": 8.5,
+        "axes.titlelocation": "left",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.linewidth": 0.6,
+        "axes.prop_cycle": mpl.cycler(color=COLOURS),
+        "figure.titlesize": 9.5,
+        "legend.fontsize": 7,
+        "legend.frameon": False,
+        "lines.linewidth": 1.1,
+        "pdf.fonttype": 42,
+        # Users' names may hold "$"; labels use Unicode in place of TeX.
+        "text.parse_math": False,
+        "xtick.labelsize": 7,
+        "ytick.labelsize": 7,
+    }
+)
+
+
+def new_figure(height: float, width: float = PAGE_WIDTH, title: str = "") -> Figure:
+    """An empty figure; sizes are in inches."""
+    figure = Figure(figsize=(width, height), layout="constrained")
+    if title:
+        figure.suptitle(title)
+    return figure
+
+
+def letter_panels(panels: Iterable[Axes]) -> None:
+    """Start each panel's title with (a), (b) and so on."""
+    for index, axes in enumerate(panels):
+        axes.set_title(f"({chr(ord('a') + index)}) {axes.get_title('left')}".rstrip())
+
+
+def save_figure(figure: Figure, paths: Iterable[str]) -> None:
+    """Save as PNG or PDF, by each path's ending. The same figure always gives the same bytes."""
+    for path in paths:
+        kind = Path(path).suffix[1:]
+        undated = {"CreationDate": None} if kind == "pdf" else None
+        with atomic(path) as scratch:
+            figure.savefig(scratch, format=kind, dpi=200, metadata=undated)
+        # The layout is the slow part, and holds for the next format.
+        figure.set_layout_engine("none")
