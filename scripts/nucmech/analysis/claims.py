@@ -1,0 +1,17 @@
+"""The rows of a claims table: what the paper states, beside what we compute."""
+
+from typing import NamedTuple
+
+
+class Claim(NamedTuple):
+    """`verdict` is "agrees", "differs", or "not comparable" where the data are of another kind."""
+
+    claim: str
+    paper: str
+    ours: str
+    verdict: str
+    note: str = ""
+
+
+def verdict(agrees: bool) -> str:
+    return "agrees" if agrees else "differs"

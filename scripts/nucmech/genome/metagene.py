@@ -1,0 +1,94 @@
+"""Tracks around gene ends, in the direction of transcription."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from nucmech.arrays import Bools, Floats, Ints
+from nucmech.genome.genes import Anchor, Genes, Sites
+from nucmech.genome.tiles import tiles
+from nucmech.genome.tracks import Track, read_padded
+
+FLANK = 500
+OFFSETS = np.arange(-FLANK, FLANK + 1)
+# A nearly empty window would dominate the average once divided by its own mean.
+_LEAST_SHARE_PRESENT = 0.25
+_LEAST_SHARE_OF_TYPICAL_MEAN = 0.1
+
+
+class Windows(NamedTuple):
+    """One row per gene; column `flank` is the anchor base. NaN where missing."""
+
+    values: Floats
+    names: np.ndarray
+    chroms: np.ndarray
+
+    def select(self, rows: Bools | Ints) -> "Windows":
+        return Windows(self.values[rows], self.names[rows], self.chroms[rows])
+
+
+class Metagene(NamedTuple):
+    """The average profile, itself of mean 1, and how many genes count at each offset."""
+
+    profile: Floats
+    genes: Ints
+
+
+def cut_windows(values: Floats, first: int, sites: Sites, flank: int = FLANK) -> Floats:
+    """The rows around `sites`, from values that begin at base `first` and hold them all."""
+    rows = sliding_window_view(values, 2 * flank + 1)[sites.positions - flank - first]
+    minus = sites.strands < 0
+    rows[minus] = rows[minus, ::-1]
+    return rows
+
+
+def gene_windows(
+    track: Track,
+    genes: Genes,
+    anchor: Anchor,
+    chroms: Iterable[str] | None = None,
+    flank: int = FLANK,
+) -> Windows:
+    """The track around one end of each gene on `chroms` (by default all)."""
+    lengths = track.lengths if chroms is None else {name: track.lengths[name] for name in chroms}
+    rows: list[Floats] = [np.empty((0, 2 * flank + 1), np.float32)]
+    names: list[str] = []
+    homes: list[str] = []
+    for chrom, start, end in tiles(lengths):
+        sites = genes.sites(anchor, chrom).within(start, end)
+        if sites.names:
+            first, last = int(sites.positions[0]) - flank, int(sites.positions[-1]) + flank + 1
+            values = read_padded(track, chrom, first, last, np.nan).astype(np.float32, copy=False)
+            rows.append(cut_windows(values, first, sites, flank))
+            names += sites.names
+            homes += [chrom] * len(sites.names)
+    return Windows(np.concatenate(rows), np.array(names, object), np.array(homes, object))
+
+
+def covered(values: Floats) -> Bools:
+    """Which rows hold enough signal to be divided by their mean."""
+    means = _mean(values, axis=1)
+    usable = (np.isfinite(values).mean(axis=1) >= _LEAST_SHARE_PRESENT) & (means > 0)
+    if not usable.any():
+        return usable
+    return usable & (means >= _LEAST_SHARE_OF_TYPICAL_MEAN * np.median(means[usable]))
+
+
+def relative(values: Floats) -> Floats:
+    """Each row divided by its mean."""
+    return values / _mean(values, axis=1)[:, None].astype(values.dtype)
+
+
+def metagene(values: Floats) -> Metagene:
+    """The average of the covered rows, each relative to its own mean. NaN if there are none."""
+    rows = relative(values[covered(values)])
+    profile = _mean(rows, axis=0)
+    return Metagene(profile / _mean(profile, axis=0), np.isfinite(rows).sum(axis=0))
+
+
+def _mean(values: Floats, axis: int) -> Floats:
+    present = np.isfinite(values)
+    with np.errstate(invalid="ignore"):
+        return values.sum(axis=axis, where=present, dtype=np.float64) / present.sum(axis=axis)

@@ -1,0 +1,67 @@
+"""Sequence-independent barriers at the ends of each transcript."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from nucmech.arrays import Floats
+from nucmech.genome.genes import ANCHORS, Anchor
+from nucmech.models.model import Region
+
+_REACH_WIDTHS = 6
+
+
+@dataclass(frozen=True)
+class Barrier:
+    """A Gaussian whose two halves may differ in width. `height` is in kT, the rest in bp.
+
+    `offset` is the dyad position of its top from the anchor, in the direction of transcription.
+    """
+
+    height: float
+    offset: float
+    sigma_upstream: float
+    sigma_downstream: float
+
+    def at(self, position: np.ndarray) -> Floats:
+        distance = position - self.offset
+        sigma = np.where(distance < 0, self.sigma_upstream, self.sigma_downstream)
+        return self.height * np.exp(-0.5 * (distance / sigma) ** 2)
+
+    def profile(self) -> Floats:
+        """The energies at offsets -reach..reach, for a reach beyond which they vanish."""
+        widest = max(self.sigma_upstream, self.sigma_downstream)
+        reach = int(abs(self.offset) + _REACH_WIDTHS * widest)
+        return self.at(np.arange(-reach, reach + 1))
+
+
+def stamp(region: Region, anchor: Anchor, profile: Floats) -> Floats:
+    """Add up `profile`, whose middle value stands at the anchor, at every gene's end."""
+    reach = len(profile) // 2
+    padded = np.zeros(len(region) + 4 * reach)
+    sites = region.sites(anchor, reach)
+    for position, strand in zip(sites.positions.tolist(), sites.strands.tolist(), strict=True):
+        first = position - region.start + reach
+        padded[first : first + len(profile)] += profile[::strand]
+    return padded[2 * reach : 2 * reach + len(region)]
+
+
+@dataclass(frozen=True)
+class GeneBarriers:
+    """The paper's 5' and 3' barriers. Those of neighbouring genes add up."""
+
+    kind: ClassVar[str] = "barriers"
+    tss: Barrier
+    tts: Barrier
+
+    def energy(self, region: Region, footprint: int) -> Floats:
+        at_tss, at_tts = (stamp(region, end, getattr(self, end).profile()) for end in ANCHORS)
+        return at_tss + at_tts
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, parameters: dict[str, Any]) -> Self:
+        return cls(*(Barrier(**parameters[anchor]) for anchor in ANCHORS))

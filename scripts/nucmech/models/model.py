@@ -1,0 +1,84 @@
+"""What every model is: a sum of energy terms, a constant, and perhaps a Phi."""
+
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nucmech.arrays import Floats
+from nucmech.errors import InputError
+from nucmech.genome.genes import Anchor, Genes, Sites
+from nucmech.genome.tiles import spans
+from nucmech.genome.tracks import UNKNOWN_BASE, Track, by_start, dyad_offset, read_padded
+
+
+@dataclass(frozen=True)
+class Region:
+    """The nucleosomes whose dyads lie on [start, end) of a chromosome."""
+
+    sequence: Track
+    genes: Genes | None
+    chrom: str
+    start: int
+    end: int
+
+    def __len__(self) -> int:
+        return self.end - self.start
+
+    def codes(self, before: int, after: int) -> NDArray[np.uint8]:
+        """Base codes with flanks, unknown past the chromosome's ends."""
+        return read_padded(
+            self.sequence, self.chrom, self.start - before, self.end + after, UNKNOWN_BASE
+        )
+
+    def sites(self, anchor: Anchor, reach: int) -> Sites:
+        """The gene ends within `reach` bp."""
+        if self.genes is None:
+            raise InputError("this model has barriers at gene ends, so it needs genes.")
+        return self.genes.sites(anchor, self.chrom).within(self.start - reach, self.end + reach)
+
+
+class Term(Protocol):
+    """One part of the one-body energy. `kind` names it in model files."""
+
+    kind: ClassVar[str]
+
+    def energy(self, region: Region, footprint: int) -> Floats:
+        """In kT, for each dyad of the region."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The parameters, as readable JSON values."""
+
+    @classmethod
+    def from_dict(cls, parameters: dict[str, Any]) -> Self:
+        """The reverse of `to_dict`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """u - mu = sum of the terms - mu, in kT. `trained_on` records where it came from."""
+
+    name: str
+    footprint: int
+    terms: tuple[Term, ...]
+    mu: float
+    phi: Floats = field(default_factory=lambda: np.empty(0))
+    trained_on: dict[str, Any] = field(default_factory=dict)
+
+    def binding_energy(self, region: Region) -> Floats:
+        """u for each dyad of the region."""
+        energy = np.zeros(len(region))
+        for term in self.terms:
+            energy += term.energy(region, self.footprint)
+        return energy
+
+    def landscape(self, sequence: Track, genes: Genes | None, chrom: str) -> Floats:
+        """u for each dyad of a chromosome, as float32; NaN where no nucleosome fits."""
+        energy = np.empty(sequence.lengths[chrom], np.float32)
+        for start, end in spans(len(energy)):
+            energy[start:end] = self.binding_energy(Region(sequence, genes, chrom, start, end))
+        fits = by_start(energy, self.footprint)
+        first = dyad_offset(self.footprint)
+        energy[:first] = energy[first + len(fits) :] = np.nan
+        return energy

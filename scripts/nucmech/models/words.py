@@ -1,0 +1,75 @@
+"""The paper's position-independent model: each word has one energy, wherever it lies."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nucmech.arrays import Bools, Floats, Ints
+from nucmech.genome.coverage import window_sums
+from nucmech.genome.tracks import BASES, UNKNOWN_BASE, dyad_offset
+from nucmech.models.model import Region
+
+
+def vocabulary(order: int) -> list[str]:
+    """All words of 1 to `order` bases, in the order of their parameters: A, C, G, T, AA, ..."""
+    lengths = range(1, order + 1)
+    return ["".join(word) for length in lengths for word in product(BASES, repeat=length)]
+
+
+def word_indices(codes: NDArray[np.uint8], order: int) -> list[Ints]:
+    """For each word length, the place in `vocabulary` of the word at each base.
+
+    Unknown bases are read as A: use `known_windows` to set those windows aside.
+    """
+    letters = (codes & 3).astype(np.int16)
+    indices: list[Ints] = [letters]
+    for length in range(1, order):
+        indices.append(4 * (indices[-1][:-1] + 1) + letters[length:])
+    return indices
+
+
+def known_windows(codes: NDArray[np.uint8], footprint: int) -> Bools:
+    """For each start, whether all its nucleosome's bases are known."""
+    unknown = codes == UNKNOWN_BASE
+    if not unknown.any():
+        return np.ones(max(len(codes) - footprint + 1, 0), bool)
+    return window_sums(unknown, footprint) == 0
+
+
+@dataclass(frozen=True, eq=False)
+class WordEnergies:
+    """u = offset + the energies of all words in the nucleosome, in kT.
+
+    A window with an unknown base gets `mean`, the average over the training windows.
+    """
+
+    kind: ClassVar[str] = "words"
+    order: int
+    energies: Floats
+    offset: float
+    mean: float
+
+    def along(self, codes: NDArray[np.uint8], footprint: int) -> Floats:
+        """u for each start on a sequence."""
+        energy = np.full(max(len(codes) - footprint + 1, 0), self.offset)
+        for shorter, indices in enumerate(word_indices(codes, self.order)):
+            energy += window_sums(self.energies.take(indices), footprint - shorter)
+        energy[~known_windows(codes, footprint)] = self.mean
+        return energy
+
+    def energy(self, region: Region, footprint: int) -> Floats:
+        before = dyad_offset(footprint)
+        return self.along(region.codes(before, footprint - 1 - before), footprint)
+
+    def to_dict(self) -> dict[str, Any]:
+        words = dict(zip(vocabulary(self.order), self.energies.tolist(), strict=True))
+        return {"order": self.order, "offset": self.offset, "mean": self.mean, "words": words}
+
+    @classmethod
+    def from_dict(cls, parameters: dict[str, Any]) -> Self:
+        order = int(parameters["order"])
+        energies = np.array([parameters["words"][word] for word in vocabulary(order)], float)
+        return cls(order, energies, float(parameters["offset"]), float(parameters["mean"]))

@@ -1,0 +1,45 @@
+"""What the physics accepts, checked in one place."""
+
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nucmech.arrays import Floats
+from nucmech.errors import InputError
+
+
+def as_vector(values: ArrayLike, name: str) -> Floats:
+    """A contiguous float array. float32 is kept: chromosomes are long."""
+    try:
+        array = np.asarray(np.ma.filled(values, np.nan) if np.ma.is_masked(values) else values)
+        if array.dtype != np.float32:
+            array = array.astype(np.float64, casting="same_kind", copy=False)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of real numbers: {error}") from error
+    if array.ndim != 1:
+        raise InputError(f"{name} must have one dimension, but has shape {array.shape}.")
+    return np.ascontiguousarray(array)
+
+
+def lowest(values: Floats, name: str) -> float:
+    """The least value, which also shows whether any is NaN or -inf."""
+    least = float(values.min(initial=np.inf))
+    if np.isnan(least):
+        raise InputError(f"{name} is NaN at index {np.isnan(values).argmax()}.")
+    if least == -np.inf:
+        raise InputError(f"{name} is -inf at index {values.argmin()}; only +inf is allowed.")
+    return least
+
+
+def checked_phi(phi: ArrayLike | None, footprint: int) -> Floats:
+    """Phi as float64 without trailing zeros, so that it is empty for plain hard rods."""
+    if not isinstance(footprint, Integral) or footprint < 1:
+        raise InputError(f"footprint must be a positive whole number, not {footprint!r}.")
+    values = as_vector([] if phi is None else phi, "phi").astype(np.float64)
+    lowest(values, "phi")
+    if len(values) > footprint:
+        raise InputError(
+            f"phi has {len(values)} values, but at most footprint = {footprint} are allowed."
+        )
+    return np.trim_zeros(values, "b")

@@ -1,0 +1,246 @@
+"""The compiled sweeps behind the forward problem.
+
+With z = exp(-energy), w = exp(-phi) and a the footprint, the weight of all that can lie to the
+left of a nucleosome starting at i is
+
+    F(i) = 1 + sum over k <= i - a of F(k) z(k) w(i - k - a),
+
+and R is the same from the right. F(i) needs nothing closer than a, so a block of a starts is one
+small convolution plus a running sum for the linkers with w = 1. Each block is rescaled by a power
+of two, which costs no precision.
+
+These kernels share a file because numba's cache does not notice a change to a callee elsewhere.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import njit, types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from nucmech.arrays import Floats
+
+_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+
+# 13 sums, 2 weights and 1 load fill the 16 vector registers of AVX2.
+_LANES, _SUMS = 4, 13
+_STRIP = _LANES * _SUMS
+_TAPS = 2 * _LANES
+
+
+@intrinsic
+def _correlate_strip(typing: Any, out: Any, values: Any, weights: Any, at: Any) -> Any:
+    """out[at + j] = sum over t of weights[t] * values[at + j + t], for j < _STRIP.
+
+    Spelt out in vectors, because the compiler will not hold so many sums in registers by itself.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        out, values, weights = (
+            context.make_array(signature.args[i])(context, builder, arguments[i]) for i in range(3)
+        )
+        at = arguments[3]
+        vector = ir.VectorType(ir.DoubleType(), _LANES)
+
+        def address(array: Any, index: Any, plus: int) -> Any:
+            return builder.gep(array.data, [builder.add(index, index.type(plus))])
+
+        def as_vector(pointer: Any) -> Any:
+            return builder.bitcast(pointer, vector.as_pointer())
+
+        def repeat(scalar: Any) -> Any:
+            lanes = vector(None)
+            for lane in range(_LANES):
+                lanes = builder.insert_element(lanes, scalar, ir.IntType(32)(lane))
+            return lanes
+
+        sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in range(_SUMS)]
+        with (
+            cgutils.for_range(builder, builder.sdiv(weights.nitems, at.type(_TAPS))) as group,
+            cgutils.for_range(builder, at.type(_LANES)) as lane,
+        ):
+            # Taps one vector apart meet the same values, so each load serves two sums.
+            tap = builder.add(builder.mul(group.index, at.type(_TAPS)), lane.index)
+            pair = [repeat(builder.load(address(weights, tap, k * _LANES))) for k in range(2)]
+            for step in range(_SUMS + 1):
+                pointer = address(values, builder.add(at, tap), step * _LANES)
+                loaded = builder.load(as_vector(pointer), align=8)
+                for weight, index in zip(pair, (step, step - 1), strict=True):
+                    if 0 <= index < _SUMS:
+                        term = builder.fmul(weight, loaded, flags=["contract"])
+                        total = builder.fadd(builder.load(sums[index]), term, flags=["contract"])
+                        builder.store(total, sums[index])
+        for index, total in enumerate(sums):
+            builder.store(builder.load(total), as_vector(address(out, at, index * _LANES)), align=8)
+        return context.get_dummy_value()
+
+    return types.void(out, values, weights, types.intp), generate
+
+
+_TAYLOR = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
+_ROUNDER = 1.5 * 2.0**52
+_LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+
+
+@_kernel
+def _boltzmann(values: Floats) -> None:
+    """Replace each energy by exp(-energy), to the last bit or two. Unlike libm's, it vectorises."""
+    for j in range(len(values)):
+        power = -min(values[j], 708.0)
+        rounded = power * (1 / math.log(2)) + _ROUNDER
+        doublings = rounded - _ROUNDER
+        rest = power - doublings * _LN2_HIGH - doublings * _LN2_LOW
+        series = 0.0
+        for coefficient in _TAYLOR:
+            series = series * rest + coefficient
+        scale = np.int64((np.float64(rounded).view(np.int64) + 1023) << 52).view(np.float64)
+        values[j] = series * scale if power > -708.0 else 0.0
+
+
+@_kernel
+def _workspace(linker_weights: Floats, footprint: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """Zeroed arrays for `_advance`, padded to whole strips."""
+    reach = len(linker_weights)
+    taps = np.zeros(-(-reach // _TAPS) * _TAPS)
+    for linker in range(reach):
+        taps[reach - 1 - linker] = linker_weights[linker]
+    width = -(-footprint // _STRIP) * _STRIP
+    return taps, np.zeros(width + len(taps) + _TAPS), np.zeros(width), np.zeros(footprint)
+
+
+@_kernel
+def _advance(
+    taps: Floats, past: Floats, reach: int, far: float, fugacity: Floats, weights: Floats
+) -> tuple[float, int]:
+    """Fill `weights` with F for the next block, and move the state past it.
+
+    `past` holds F z for the last footprint + reach starts, and `far` is 1 plus the sum of all
+    earlier ones. Returns the new `far`, and the power of two that the state was divided by.
+    """
+    footprint = len(fugacity)
+    shifted = past[1:]
+    for at in range(0, len(weights), _STRIP):
+        _correlate_strip(weights, shifted, taps, at)
+    for j in range(footprint):
+        far += past[j]
+        weights[j] += far
+    kept, fresh = past[footprint:], past[reach:]
+    # The largest of these bounds the state closely enough, and integers compare in vectors.
+    largest = np.float64(far).view(np.int64)
+    for j in range(reach):
+        largest = max(largest, np.float64(kept[j]).view(np.int64))
+    for j in range(footprint):
+        largest = max(largest, np.float64(weights[j] * fugacity[j]).view(np.int64))
+    doublings = (largest >> 52) - 1023
+    scale = np.int64((1023 - doublings) << 52).view(np.float64)
+    for j in range(reach):
+        past[j] = kept[j] * scale
+    for j in range(footprint):
+        fresh[j] = weights[j] * fugacity[j] * scale
+    return far * scale, doublings
+
+
+@_kernel
+def sweep_left(
+    energy: Floats, linker_weights: Floats, footprint: int, left: Floats, doublings: Any
+) -> tuple[float, int]:
+    """Fill in F(i) = left[i] * 2 ** doublings[i // footprint]. Returns Z in the same two parts."""
+    taps, past, weights, fugacity = _workspace(linker_weights, footprint)
+    far, total = 1.0, 0
+    for block in range(len(doublings)):
+        energies = energy[block * footprint : (block + 1) * footprint]
+        out = left[block * footprint : (block + 1) * footprint]
+        for j in range(len(energies)):
+            fugacity[j] = energies[j]
+        for j in range(len(energies), footprint):
+            fugacity[j] = np.inf
+        _boltzmann(fugacity)
+        doublings[block] = total
+        far, step = _advance(taps, past, len(linker_weights), far, fugacity, weights)
+        total += step
+        for j in range(len(out)):
+            out[j] = weights[j]
+    for value in past:
+        far += value
+    return far, total
+
+
+@_kernel
+def sweep_right(
+    energy: Floats,
+    linker_weights: Floats,
+    footprint: int,
+    left: Floats,
+    doublings: Any,
+    z_mantissa: float,
+    z_doublings: int,
+) -> None:
+    """Turn the `left` of `sweep_left` into the density F z R / Z, in place."""
+    taps, past, weights, fugacity = _workspace(linker_weights, footprint)
+    far, total = 1.0, 0
+    for block in range(len(doublings) - 1, -1, -1):
+        energies = energy[block * footprint : (block + 1) * footprint]
+        out = left[block * footprint : (block + 1) * footprint]
+        missing = footprint - len(out)
+        last = np.uint64(len(out) - 1)
+        present, right = fugacity[missing:], weights[missing:]
+        for j in range(missing):
+            fugacity[j] = np.inf
+        for j in range(len(out)):
+            present[j] = energies[last - np.uint64(j)]
+        _boltzmann(fugacity)
+        factor = math.ldexp(1 / z_mantissa, doublings[block] + total - z_doublings)
+        far, step = _advance(taps, past, len(linker_weights), far, fugacity, weights)
+        total += step
+        for j in range(len(out)):
+            mirrored = last - np.uint64(j)
+            out[j] = (out[j] * factor) * right[mirrored] * present[mirrored]
+
+
+@_kernel
+def sweep_left_in_logs(energy: Floats, phi: Floats, footprint: int) -> tuple[Floats, float]:
+    """ln F and ln Z. Slow, but safe for energies too deep for `sweep_left`."""
+    left = np.empty(len(energy))
+    far = log_z = 0.0
+    for start in range(len(energy)):
+        beyond = start - footprint - len(phi)
+        if beyond >= 0:
+            far = np.logaddexp(far, left[beyond] - energy[beyond])
+        total = far
+        for linker in range(min(len(phi), start - footprint + 1)):
+            before = start - footprint - linker
+            total = np.logaddexp(total, left[before] - energy[before] - phi[linker])
+        left[start] = total
+        log_z = np.logaddexp(log_z, total - energy[start])
+    return left, log_z
+
+
+@_kernel
+def cover(values: Floats, footprint: int, out: Floats) -> None:
+    """out[i] = the sum of values[i - footprint + 1 .. i], counting those outside as 0.
+
+    Each sum is a tail of one block plus a head of the next. Nothing is subtracted, so rounding
+    does not build up along a chromosome, and a window of zeros gives exactly 0.
+    """
+    block, tails = np.zeros(footprint), np.zeros(footprint + 1)
+    last = np.uint64(footprint - 1)
+    earlier, later = np.zeros(footprint), tails[1:]
+    for first in range(0, len(out), footprint):
+        present, sums = values[first : first + footprint], out[first : first + footprint]
+        for j in range(len(present)):
+            block[j] = present[j]
+        for j in range(len(present), footprint):
+            block[j] = 0.0
+        head = tail = 0.0
+        for j in range(footprint):
+            mirrored = last - np.uint64(j)
+            tail += block[mirrored]
+            tails[mirrored] = tail
+            if j < len(sums):
+                head += block[j]
+                sums[j] = head + earlier[j]
+        for j in range(footprint):
+            earlier[j] = later[j]

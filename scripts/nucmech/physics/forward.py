@@ -1,0 +1,96 @@
+"""The forward problem: from energies to where nucleosomes are."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nucmech.arrays import Floats, Ints
+from nucmech.physics._checks import as_vector, checked_phi, lowest
+from nucmech.physics._sweep import cover, sweep_left, sweep_left_in_logs, sweep_right
+
+# A sweep's state spans three blocks and the density joins two sweeps, so six nucleosomes of this
+# many kT must fit the range of a float64.
+_DEEPEST_SCALED = 80.0
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """Nucleosomes at equilibrium on L bp between two walls."""
+
+    density: Floats
+    """The probability that a nucleosome starts at each of the L - footprint + 1 positions."""
+    log_z: float
+    """The logarithm of the grand partition function."""
+    footprint: int
+
+    @cached_property
+    def occupancy(self) -> Floats:
+        """The probability that each of the L bases is covered."""
+        return occupancy(self.density, self.footprint)
+
+
+class LogWeights(NamedTuple):
+    """ln F and ln R per start: the weights of all that can lie left and right of a nucleosome."""
+
+    left: Floats
+    right: Floats
+    log_z: float
+
+
+def equilibrium(
+    energy: ArrayLike, phi: ArrayLike | None = None, footprint: int = 147
+) -> Equilibrium:
+    """Solve the paper's equations for Z and n exactly, in time proportional to L.
+
+    `energy` is u - mu in kT for each start; +inf forbids one. `phi[d]` is the energy of a linker
+    of d bp, and 0 past the array's end.
+    """
+    energy, phi = as_vector(energy, "energy"), checked_phi(phi, footprint)
+    if _too_deep(energy, phi):
+        left, right, log_z = log_weights(energy, phi, footprint)
+        return Equilibrium(np.exp(left - energy + right - log_z), log_z, footprint)
+    density, doublings, z_parts = _scaled_left(energy, phi, footprint)
+    sweep_right(energy, np.exp(-phi), int(footprint), density, doublings, *z_parts)
+    return Equilibrium(density, _log(*z_parts), footprint)
+
+
+def occupancy(density: Floats, footprint: int) -> Floats:
+    """For each base, the sum of `density` over the starts whose nucleosome covers it."""
+    covered = np.empty(len(density) + footprint - 1)
+    cover(np.ascontiguousarray(density, np.float64), int(footprint), covered)
+    return covered
+
+
+def log_weights(energy: Floats, phi: Floats, footprint: int) -> LogWeights:
+    """Both sweeps in logarithms, for checked arguments: n = exp(left - energy + right - log_z)."""
+    left, log_z = _log_left(energy, phi, footprint)
+    right, _ = _log_left(energy[::-1].copy(), phi, footprint)
+    return LogWeights(left, right[::-1], log_z)
+
+
+def _log_left(energy: Floats, phi: Floats, footprint: int) -> tuple[Floats, float]:
+    if _too_deep(energy, phi):
+        return sweep_left_in_logs(energy, phi, int(footprint))
+    left, doublings, z_parts = _scaled_left(energy, phi, footprint)
+    scales = np.repeat(doublings * math.log(2), footprint)[: len(left)]
+    return np.log(left) + scales, _log(*z_parts)
+
+
+def _scaled_left(
+    energy: Floats, phi: Floats, footprint: int
+) -> tuple[Floats, Ints, tuple[float, int]]:
+    left = np.empty(len(energy))
+    doublings = np.empty(-(-len(energy) // footprint), np.int64)
+    return left, doublings, sweep_left(energy, np.exp(-phi), int(footprint), left, doublings)
+
+
+def _too_deep(energy: Floats, phi: Floats) -> bool:
+    return max(-lowest(energy, "energy"), 0) - phi.min(initial=0) > _DEEPEST_SCALED
+
+
+def _log(mantissa: float, doublings: int) -> float:
+    return math.log(mantissa) + doublings * math.log(2)

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from nucmech.errors import ConvergenceError, InputError
+from nucmech.physics import damped_cosine, equilibrium, inverse, invert_density
+
+PAPER_PHI = damped_cosine(5, 10, 50)
+
+
+def landscape(starts, mean):
+    rng = np.random.default_rng(starts)
+    return np.where(rng.random(starts) < 0.15, np.inf, rng.normal(mean, 1, starts))
+
+
+@pytest.mark.parametrize(("starts", "footprint"), [(1, 147), (50, 1), (60, 4), (300_000, 147)])
+def test_the_closed_form_undoes_the_forward_problem(starts, footprint):
+    energy = landscape(starts, 0.5)
+    density = equilibrium(energy, footprint=footprint).density
+    np.testing.assert_allclose(invert_density(density, footprint=footprint), energy, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("starts", "phi", "footprint"),
+    [(2_000_000, PAPER_PHI, 147), (100, PAPER_PHI, 147), (500, [np.inf, -2.0, 1.0], 4)],
+)
+def test_the_full_inversion_recovers_known_energies(starts, phi, footprint):
+    energy = landscape(starts, 5.5)
+    density = equilibrium(energy, phi, footprint).density
+    np.testing.assert_allclose(invert_density(density, phi, footprint), energy, atol=1e-5)
+
+
+def test_an_empty_density_forbids_every_start():
+    assert np.isposinf(invert_density(np.zeros(300), PAPER_PHI)).all()
+
+
+def test_failure_to_converge_is_an_error(monkeypatch):
+    monkeypatch.setattr(inverse, "MAX_ITERATIONS", 3)
+    with pytest.raises(ConvergenceError, match="did not converge"):
+        invert_density(equilibrium(landscape(2000, 4), PAPER_PHI).density, PAPER_PHI)
+
+
+def test_a_density_that_phi_forbids_is_an_error():
+    with pytest.raises(ConvergenceError):
+        invert_density([0.9, 0, 0.9], [np.inf], footprint=2)
+
+
+@pytest.mark.parametrize(
+    ("density", "message"),
+    [
+        ([0.1, np.nan], "NaN"),
+        ([-0.1], "negative"),
+        ([0.6, 0.6], "impossible"),
+        ([np.inf], "imposs"),
+    ],
+)
+def test_impossible_densities_are_named(density, message):
+    with pytest.raises(InputError, match=message):
+        invert_density(density)
