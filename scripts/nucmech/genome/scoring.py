@@ -44,13 +44,15 @@ def scored(coverage: Floats, typical: float) -> Bools:
     return (coverage > 0) & (coverage <= PILE_UP_TIMES_MEDIAN * typical)
 
 
-def per_base_r(predicted: Track, coverage: Track, chrom: str) -> float:
+def per_base_r(
+    predicted: Track, coverage: Track, chrom: str, typical: float | None = None
+) -> float:
     """Pearson's r over a chromosome's `scored` bases, without END_BP at each end."""
-    typical = typical_coverage(coverage, chrom)
+    median = typical_coverage(coverage, chrom) if typical is None else typical
 
     def piece(start: int, end: int) -> tuple[Floats, Floats]:
         observed = coverage.read(chrom, start + END_BP, end + END_BP)
-        counted = scored(observed, typical)
+        counted = scored(observed, median)
         return predicted.read(chrom, start + END_BP, end + END_BP)[counted], observed[counted]
 
     return pearson(piece(*span) for span in spans(coverage.lengths[chrom] - 2 * END_BP))

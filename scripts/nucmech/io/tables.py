@@ -1,5 +1,8 @@
 """The tab-separated tables that the workflow writes and reads back."""
 
+from collections.abc import Iterable
+from pathlib import Path
+
 import pandas as pd
 
 from nucmech.atomic import PathLike, atomic
@@ -12,6 +15,13 @@ def write_table(path: PathLike, table: pd.DataFrame) -> None:
     """Write a table with a header row; a missing value is an empty field."""
     with atomic(path) as scratch:
         table.to_csv(scratch, sep="\t", index=False, float_format="%.7g", lineterminator="\n")
+
+
+def join_tables(path: PathLike, sources: Iterable[PathLike]) -> None:
+    """Write the rows of tables that share a header, under that header."""
+    with atomic(path) as scratch, scratch.open("wb") as joined:
+        for index, source in enumerate(sources):
+            joined.writelines(Path(source).read_bytes().splitlines(keepends=True)[index > 0 :])
 
 
 def read_table(path: PathLike) -> pd.DataFrame:

@@ -6,6 +6,7 @@ size as 8 bytes. A track may be split by chromosome over several files.
 
 import json
 import os
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,6 +18,7 @@ from nucmech.arrays import Floats
 from nucmech.atomic import PathLike, atomic
 from nucmech.errors import InputError
 from nucmech.genome.tiles import spans
+from nucmech.genome.tracks import Track
 
 MAGIC = b"NUCTRACK"
 VERSION = 1
@@ -29,6 +31,7 @@ class TrackWriter:
     def __init__(self, file: BinaryIO, genome: Mapping[str, int], chroms: Iterable[str]) -> None:
         self.notes: dict[str, Any] = {}
         self._file = file
+        self._lock = threading.Lock()
         rank = {chrom: index for index, chrom in enumerate(genome)}
         self._index: dict[str, dict[str, int]] = {}
         self._size = file.write(MAGIC)
@@ -39,14 +42,28 @@ class TrackWriter:
 
     def write(self, chrom: str, values: Floats, start: int = 0) -> None:
         """Store `values` from base `start` on."""
-        self._seek(chrom, start, start + len(values))
         for first, last in spans(len(values)):
-            self._file.write(np.ascontiguousarray(values[first:last], _VALUE).data)
+            piece = np.ascontiguousarray(values[first:last], _VALUE)
+            with self._lock:
+                self._seek(chrom, start + first, start + last)
+                self._file.write(piece.data)
+
+    def copy(self, track: Track, chrom: str) -> None:
+        """Store a chromosome of another track, and note the sum and number of its values."""
+        total, present = 0.0, 0
+        for start, end in spans(track.lengths[chrom]):
+            values = track.read(chrom, start, end)
+            self.write(chrom, values, start)
+            finite = np.isfinite(values)
+            total += float(values.sum(where=finite, dtype=np.float64))
+            present += int(np.count_nonzero(finite))
+        self.notes[chrom] = {"sum": total, "present": present}
 
     def read(self, chrom: str, start: int, end: int) -> Floats:
         """What is stored on [start, end) so far."""
-        self._seek(chrom, start, end)
-        return np.frombuffer(self._file.read((end - start) * _VALUE.itemsize), _VALUE).copy()
+        with self._lock:
+            self._seek(chrom, start, end)
+            return np.frombuffer(self._file.read((end - start) * _VALUE.itemsize), _VALUE).copy()
 
     def _seek(self, chrom: str, start: int, end: int) -> None:
         entry = self._index[chrom]
@@ -55,7 +72,8 @@ class TrackWriter:
         self._file.seek(entry["at"] + start * _VALUE.itemsize)
 
     def _finish(self) -> None:
-        index = json.dumps({"version": VERSION, "chromosomes": self._index, "notes": self.notes})
+        content = {"version": VERSION, "chromosomes": self._index, "notes": self.notes}
+        index = json.dumps(content, sort_keys=True)
         self._file.seek(self._size)
         self._file.write(self._file.write(index.encode()).to_bytes(8, "little"))
 
@@ -91,6 +109,12 @@ class TrackFile:
             raise IndexError(f"[{start}, {end}) is not on {chrom}")
         path, at = self._places[chrom]
         return np.fromfile(path, _VALUE, end - start, offset=at + start * _VALUE.itemsize)
+
+    def mean(self) -> float:
+        """The mean of the finite values of a track that was stored with `TrackWriter.copy`."""
+        notes = [self.notes[chrom] for chrom in self.lengths]
+        present = sum(note["present"] for note in notes)
+        return sum(note["sum"] for note in notes) / present if present else np.nan
 
 
 def _read_index(path: Path) -> dict[str, Any]:

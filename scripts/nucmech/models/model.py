@@ -1,7 +1,7 @@
 """What every model is: a sum of energy terms, a constant, and perhaps a Phi."""
 
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Protocol, Self
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,6 +55,9 @@ class Term(Protocol):
         """The reverse of `to_dict`."""
 
 
+AnyTerm = TypeVar("AnyTerm", bound=Term)
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """u - mu = sum of the terms - mu, in kT. `trained_on` records where it came from."""
@@ -65,6 +68,14 @@ class Model:
     mu: float
     phi: Floats = field(default_factory=lambda: np.empty(0))
     trained_on: dict[str, Any] = field(default_factory=dict)
+
+    def term(self, kind: type[AnyTerm]) -> AnyTerm:
+        """The model's term of this class."""
+        return next(term for term in self.terms if isinstance(term, kind))
+
+    def noting(self, facts: dict[str, Any]) -> Self:
+        """The same model, with these facts at the head of `trained_on`."""
+        return replace(self, trained_on=facts | self.trained_on)
 
     def binding_energy(self, region: Region) -> Floats:
         """u for each dyad of the region."""

@@ -1,11 +1,14 @@
 """The frame around every script: its log, its threads and its errors."""
 
 import logging
+import os
 import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+
+from threadpoolctl import threadpool_limits
 
 from nucmech.errors import NucmechError
 
@@ -22,6 +25,9 @@ def job(snakemake: Any) -> Iterator[None]:
     for handler in (file, terminal):
         handler.setFormatter(logging.Formatter("nucmech %(levelname)s: %(message)s"))
         logger.addHandler(handler)
+    # BLAS rounds differently with each number of threads, so jobs split their work themselves.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    threadpool_limits(1)
     try:
         yield
     except NucmechError as error:

@@ -1,0 +1,28 @@
+"""nucmech: nucleosomes as hard rods with neighbour interactions (Chereji & Morozov 2011)."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+report: "report/workflow.rst"
+
+
+include: "rules/core.smk"
+include: "rules/common.smk"
+# The stages, in the order that data flows.
+include: "rules/inputs.smk"
+include: "rules/preprocessing.smk"
+include: "rules/inference.smk"
+include: "rules/models.smk"
+include: "rules/prediction.smk"
+include: "rules/tables.smk"
+include: "rules/figures.smk"
+include: "rules/targets.smk"
+
+
+rule all:
+    """Everything that the config's data allow, less the `steps` switched off."""
+    default_target: True
+    input:
+        EVERYTHING,

@@ -1,0 +1,70 @@
+"""Measure the speed of the solver, of prediction and of metagenes, each against its yardstick.
+
+All inputs are simulated. Times are the best of a few tries, in CPU-seconds on one thread.
+"""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from nucmech import load_model
+from nucmech.genome.genes import Gene, Genes
+from nucmech.genome.metagene import gene_windows
+from nucmech.io.track import TrackFile, write_track
+from nucmech.physics.forward import equilibrium
+from nucmech.physics.interaction import damped_cosine
+
+LENGTH = 12_000_000
+OPERATIONS_PER_BP = 588
+# deepTools 4's computeMatrix on 5,700 regions of 2,000 bp, measured apart on the same kind of CPU.
+COMPUTE_MATRIX_SECONDS = 5.9
+
+
+def cpu_seconds(work: Callable[[], object], tries: int = 5) -> float:
+    times = []
+    for _ in range(tries):
+        began = time.process_time()
+        work()
+        times.append(time.process_time() - began)
+    return min(times)
+
+
+def solver(rng: np.random.Generator) -> None:
+    matrix = rng.random((2500, 2500))
+    rate = 2 * len(matrix) ** 3 / cpu_seconds(lambda: matrix @ matrix)
+    energy, phi = rng.normal(4.5, 0.6, LENGTH), damped_cosine(5, 10, 50)
+    seconds = cpu_seconds(lambda: equilibrium(energy, phi).occupancy)
+    limit = OPERATIONS_PER_BP * LENGTH / rate
+    print(f"Matrix product: {rate / 1e9:.1f} GFLOP/s")
+    print(f"Forward solve with Phi: {LENGTH / seconds / 1e6:.1f} Mbp per CPU-second (target 15)")
+    print(f"  {seconds / limit:.2f} times the arithmetic limit (target 3, aim 2)")
+
+
+def prediction(rng: np.random.Generator) -> None:
+    sequence = rng.choice(np.frombuffer(b"ACGT", np.uint8), LENGTH).tobytes().decode()
+    for name, target in (("sequence", " (target 10)"), ("learned_sequence", "")):
+        model = load_model(name)
+        seconds = cpu_seconds(lambda model=model: model.predict(sequence), tries=3)  # type: ignore[misc]
+        print(f"Sequence to occupancy, {name}: {LENGTH / seconds / 1e6:.1f} Mbp per CPU-s{target}")
+
+
+def metagenes(rng: np.random.Generator) -> None:
+    sites = zip(rng.integers(0, LENGTH, 5700), rng.choice([1, -1], 5700), strict=True)
+    genes = Genes(Gene("", "chr", int(strand), int(tss), None) for tss, strand in sites)
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "occupancy.track")
+        with write_track(path, {"chr": LENGTH}) as track:
+            track.write("chr", rng.random(LENGTH))
+        seconds = cpu_seconds(lambda: gene_windows(TrackFile(path), genes, "tss", flank=1000))
+    print(f"Metagene matrix from a stored track, 5,700 regions of 2,001 bp: {seconds:.3f} s")
+    print(f"  {COMPUTE_MATRIX_SECONDS / seconds:.0f} times faster than computeMatrix (target 10)")
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        for measure in (solver, prediction, metagenes):
+            measure(np.random.default_rng(0))

@@ -1,0 +1,126 @@
+# Checks the config once the defaults are merged in. Unknown keys are refused at every level.
+$schema: "https://json-schema.org/draft/2020-12/schema"
+
+$defs:
+  name: &name
+    type: string
+    pattern: '^\w([\w .+-]*[\w+-])?$'
+    maxLength: 100
+    description: letters, digits, spaces and . _ + -, starting with a letter or digit
+  optional_name: &optional_name {<<: *name, type: [string, "null"]}
+  flag: &flag {type: boolean}
+  number: &number {type: number}
+  positive: &positive {type: number, exclusiveMinimum: 0}
+  count: &count {type: integer, minimum: 1}
+  share: &share {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  text: &text {type: string, minLength: 1}
+  section: &section {type: object, additionalProperties: false}
+  file: &file
+    type: [string, object]
+    minLength: 1
+    additionalProperties: false
+    properties:
+      url: {type: string, pattern: "^(https?|ftp)://.+/[^/]", description: "the address of a file"}
+      sha256: {type: string, pattern: "^[0-9a-fA-F]{64}$", description: 64 hexadecimal digits}
+      name: {type: string, pattern: "^[^/]+$", description: a file's name in the downloads folder}
+      source: *text
+      expected: *text
+  optional_file: &optional_file {<<: *file, type: [string, object, "null"]}
+  regions: &regions
+    type: array
+    uniqueItems: true
+    items: {type: string, pattern: '^\S', description: "a region such as chrI:1,001-2,000"}
+  reading_options: &reading_options
+    with_phi: *flag
+  datasets: &datasets
+    type: array
+    items:
+      <<: *section
+      required: [name, condition, signal, files]
+      properties:
+        <<: *reading_options
+        name: *name
+        condition: {enum: [in_vivo, in_vitro]}
+        signal: {enum: [dyads, starts, fragments, reads, occupancy]}
+        files: {type: array, minItems: 1, uniqueItems: true, items: *file}
+  phi_source: &phi_source {enum: [formula, table, estimate]}
+  widths: &widths
+    <<: *section
+    properties:
+      sigma_upstream: &width {<<: *positive, maximum: 10000}
+      sigma_downstream: *width
+  barrier: &barrier
+    <<: *section
+    properties:
+      height: {type: [number, "null"]}
+      offset: {type: [number, "null"], minimum: -10000, maximum: 10000}
+  barrier_model: &barrier_model
+    <<: *section
+    properties: {mean_energy: *number, tss: *barrier, tts: *barrier}
+
+<<: *section
+properties:
+  name: *optional_name
+  genome: *optional_file
+  genes: *optional_file
+  datasets: *datasets
+  independent_maps: *datasets
+  downloads: *text
+  exclude: *regions
+  holdout: {type: array, items: *text}
+  regions: *regions
+  footprint: {type: integer, minimum: 10, maximum: 1000}
+  dataset_defaults: {<<: *section, properties: *reading_options}
+  steps:
+    <<: *section
+    properties: {theory: *flag, interactions: *flag, energies: *flag, learned: *flag}
+  preprocessing:
+    <<: *section
+    properties:
+      pile_up: {type: [number, "null"], exclusiveMinimum: 1}
+      gap: {type: [integer, "null"], minimum: 1}
+      drop_single_counts: *flag
+      sigma: {type: number, minimum: 0, maximum: 100}
+      max_occupancy: {type: number, exclusiveMinimum: 0, maximum: 0.999999}
+  phi:
+    <<: *section
+    properties:
+      inference: *phi_source
+      models: *phi_source
+      formula:
+        <<: *section
+        properties: {amplitude: *number, period: *positive, decay: *positive}
+      table: *optional_file
+  sequence:
+    <<: *section
+    properties:
+      train_on: *optional_name
+      order: {type: integer, minimum: 1, maximum: 5}
+      constrained: *flag
+      training_bp: *count
+  barriers:
+    <<: *section
+    properties:
+      train_on: *optional_name
+      training_bp: *count
+      tss: *widths
+      tts: *widths
+      minimal: *barrier_model
+      combined: *barrier_model
+      minimal_phi: *barrier_model
+      combined_phi: *barrier_model
+  predict:
+    <<: *section
+    properties:
+      models: {type: [array, "null"], minItems: 1, items: *file}
+      mu: {type: [number, "null"]}
+      mean_occupancy: {<<: *share, type: [number, "null"]}
+  chromosome_groups: {type: [integer, "null"], minimum: 1, maximum: 1000}
+  max_threads: *count
+  simulation:
+    <<: *section
+    properties:
+      seed: {type: integer, minimum: 0}
+      chromosomes: {type: array, minItems: 2, items: {type: integer, minimum: 10000}}
+      depth: *positive
+  learned: {<<: *section, properties: {train_on: *optional_name}}

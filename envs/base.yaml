@@ -1,0 +1,4 @@
+channels: [conda-forge, bioconda, nodefaults]
+dependencies:
+  - python=3.11
+  - threadpoolctl=3.6.0

@@ -1,0 +1,4 @@
+# Snakemake applies this profile to every run. It lets a killed run resume by the same command.
+rerun-incomplete: true
+# The workflow takes its own lock, which a killed run does not leave behind.
+nolock: true

@@ -1,0 +1,149 @@
+"""The checked config, and the names of paths and resources that all stages share."""
+
+import re
+from pathlib import Path
+
+from snakemake.logging import logger
+
+from nucmech.errors import NucmechError
+from nucmech.names import BARRIER_MODELS, LEARNED_MODELS, MODELS, PAPER_MODELS
+from nucmech.workflow.config import load_config
+from nucmech.workflow.files import as_download, file_name
+from nucmech.workflow.lock import lock
+from nucmech.workflow.plan import Plan
+from nucmech.workflow.resources import Estimator
+
+try:
+    PLAN = Plan(load_config(config, bundled("config.yaml"), bundled("config/schema.yaml")))
+except NucmechError as error:
+    raise WorkflowError(str(error)) from None
+
+config = PLAN.config
+FOOTPRINT = config["footprint"]
+GROUPS = range(PLAN.groups)
+TITLE = "Simulated data" if PLAN.simulated else ""
+
+
+def result(path):
+    return f"results/{PLAN.name}/{path}"
+
+
+def work(path):
+    return result(f"work/{path}")
+
+
+def log(job):
+    return result(f"logs/{job}.log")
+
+
+def timing(job):
+    return result(f"benchmarks/{job}.tsv")
+
+
+def part(track, quantity, group="{group}"):
+    """One group of chromosomes of a stored track."""
+    return work(f"tracks/{track}/{quantity}/{group}.track")
+
+
+def parts(track, quantity):
+    return [part(track, quantity, group) for group in GROUPS]
+
+
+def replicates(dataset):
+    count = len(PLAN.maps[dataset]["files"])
+    return [work(f"tracks/{dataset}/read/{number}.track") for number in range(1, count + 1)]
+
+
+def occupancies(tracks):
+    """Named inputs: a script finds each track under "occupancy <name>"."""
+    return {f"occupancy {track}": parts(track, "occupancy") for track in tracks}
+
+
+def metagenes(tracks):
+    return [work(f"metagenes/{track}.tsv") for track in tracks]
+
+
+def model_file(model):
+    return result(f"models/{model}.json")
+
+
+def located(entry):
+    """The path of a file that the config names, or none for null."""
+    if entry is None:
+        return []
+    if as_download(entry):
+        return work(f"downloads/{file_name(entry)}")
+    return str(Path(entry).expanduser())
+
+
+def saved_model_source(name):
+    entry = PLAN.saved[name]
+    return bundled(f"scripts/nucmech/fitted/{entry}.json") if entry in MODELS else located(entry)
+
+
+def phi_table(use, dataset):
+    """The file that holds the Phi for `inference` or `models`, or none for the formula."""
+    source = config["phi"][use]
+    if source == "estimate":
+        return result(f"tables/phi/{dataset}.fit.tsv")
+    return located(config["phi"]["table"] if source == "table" else None)
+
+
+def figure(path, caption, category, **labels):
+    """A figure's PNG, which the report shows with report/<caption>.rst, and its PDF."""
+    shown = report(f"{path}.png", f"../report/{caption}.rst", category=category, labels=labels)
+    return [shown, f"{path}.pdf"]
+
+
+def package_pins():
+    """Each package's version in the conda envs."""
+    envs = (bundled(f"envs/{name}.yaml") for name in ("fetch", "files", "compute", "plot"))
+    return dict(re.findall(r"- (\S+?)=(\S+)", "".join(Path(env).read_text() for env in envs)))
+
+
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def start_run(folders):
+    for note in PLAN.notes:
+        logger.warning(f"nucmech NOTE: {note}")
+    try:
+        for folder in folders:
+            lock(folder)
+    except NucmechError as error:
+        raise WorkflowError(str(error)) from None
+
+
+GENOME = work("genome.fa")
+GENES = work("genes.tsv") if PLAN.has_genes else []
+ESTIMATOR = Estimator(
+    f"{GENOME}.fai",
+    PLAN.groups,
+    config["max_threads"],
+    config["simulation"]["chromosomes"] if PLAN.simulated else [],
+)
+
+
+def threads_for(kind):
+    return lambda wildcards: ESTIMATOR.threads(kind)
+
+
+def needs(kind):
+    """Memory and minutes that follow the input's size, and grow with each retry."""
+    return {
+        "mem_mb": lambda wildcards, input, threads, attempt: ESTIMATOR.memory_mb(
+            kind, input.size_mb, threads, attempt
+        ),
+        "runtime": lambda wildcards, input, attempt: ESTIMATOR.minutes(
+            kind, input.size_mb, attempt
+        ),
+    }
+
+
+wildcard_constraints:
+    dataset=one_of(PLAN.maps),
+    model=one_of([*PLAN.trainers, *PLAN.saved]),
+    track=one_of([*PLAN.maps, *PLAN.trainers, *PLAN.saved]),
+    region=one_of(PLAN.regions),
+    group=r"\d+",

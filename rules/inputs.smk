@@ -1,0 +1,126 @@
+"""Raw files to a clean genome, transcripts, and counts per dyad."""
+
+
+if PLAN.simulated:
+
+    rule simulate:
+        """Write a simulated genome, genes and two maps as ordinary input files, and their truth."""
+        output:
+            genome=config["genome"],
+            genes=config["genes"],
+            maps=[entry["files"][0] for entry in config["datasets"]],
+            truth=[result(f"simulated/true_{name}.json") for name in ("in_vitro", "in_vivo")],
+        log:
+            log("simulate"),
+        benchmark:
+            timing("simulate")
+        conda:
+            "../envs/compute.yaml"
+        threads: 1
+        resources:
+            **needs("simulate"),
+        params:
+            settings=config["simulation"],
+            formula=config["phi"]["formula"],
+            footprint=FOOTPRINT,
+            code=code("simulate"),
+        script:
+            "../scripts/simulate.py"
+
+
+rule fetch:
+    """Check a file in the downloads folder, fetching it first if it is not there."""
+    output:
+        link=work("downloads/{file}"),
+    log:
+        log("fetch/{file}"),
+    benchmark:
+        timing("fetch/{file}")
+    wildcard_constraints:
+        file=one_of(PLAN.downloads),
+    localrule: True
+    conda:
+        "../envs/fetch.yaml"
+    threads: 1
+    resources:
+        **needs("light"),
+    params:
+        file=lambda wildcards: PLAN.downloads[wildcards.file],
+        downloads=lambda wildcards: config["downloads"],
+        code=code("fetch"),
+    script:
+        "../scripts/fetch.py"
+
+
+rule read_genome:
+    """Copy the genome as a clean, indexed FASTA."""
+    input:
+        fasta=located(config["genome"]),
+    output:
+        fasta=GENOME,
+        index=f"{GENOME}.fai",
+    log:
+        log("read_genome"),
+    benchmark:
+        timing("read_genome")
+    conda:
+        "../envs/files.yaml"
+    threads: 1
+    resources:
+        **needs("read_genome"),
+    params:
+        code=code("read_genome"),
+    script:
+        "../scripts/read_genome.py"
+
+
+if PLAN.has_genes:
+
+    rule read_genes:
+        """Read one transcript per gene."""
+        input:
+            genes=located(config["genes"]),
+            genome=GENOME,
+        output:
+            genes=GENES,
+            bed=result("tables/genes.bed"),
+        log:
+            log("read_genes"),
+        benchmark:
+            timing("read_genes")
+        conda:
+            "../envs/files.yaml"
+        threads: 1
+        resources:
+            **needs("read_genes"),
+        params:
+            code=code("read_genes"),
+        script:
+            "../scripts/read_genes.py"
+
+
+rule read_map:
+    """Count one replicate's dyads, or read its occupancy."""
+    input:
+        map=lambda w: located(PLAN.maps[w.dataset]["files"][int(w.replicate) - 1]),
+        chain=lambda w: located(PLAN.maps[w.dataset].get("chain")),
+        genome=GENOME,
+    output:
+        track=work("tracks/{dataset}/read/{replicate}.track"),
+    log:
+        log("read_map/{dataset}.{replicate}"),
+    benchmark:
+        timing("read_map/{dataset}.{replicate}")
+    wildcard_constraints:
+        replicate=r"\d+",
+    conda:
+        "../envs/files.yaml"
+    threads: 1
+    resources:
+        **needs("read_map"),
+    params:
+        dataset=lambda w: PLAN.reading_options(w.dataset),
+        footprint=FOOTPRINT,
+        code=code("read_map"),
+    script:
+        "../scripts/read_map.py"

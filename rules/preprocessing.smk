@@ -1,0 +1,78 @@
+"""Counts to a masked, smooth, normalised density, and how good the map is."""
+
+
+rule preprocess:
+    """Pool the replicates, mask, smooth, and scale each chromosome's highest occupancy."""
+    input:
+        replicates=lambda w: replicates(w.dataset),
+    output:
+        density=part("{dataset}", "density"),
+        occupancy=part("{dataset}", "occupancy"),
+    log:
+        log("preprocess/{dataset}.{group}"),
+    benchmark:
+        timing("preprocess/{dataset}.{group}")
+    conda:
+        "../envs/compute.yaml"
+    threads: threads_for("preprocess")
+    resources:
+        **needs("preprocess"),
+    params:
+        signal=lambda w: PLAN.maps[w.dataset]["signal"],
+        exclude=config["exclude"],
+        settings=config["preprocessing"],
+        footprint=FOOTPRINT,
+        groups=PLAN.groups,
+        code=code("preprocess"),
+    script:
+        "../scripts/preprocess.py"
+
+
+rule assess_quality:
+    """Measure a data set, and warn about what would spoil the science."""
+    input:
+        replicates=lambda w: replicates(w.dataset),
+        density=parts("{dataset}", "density"),
+        genes=GENES,
+    output:
+        table=result("tables/quality/{dataset}.tsv"),
+        curves=result("tables/quality/{dataset}.curves.tsv"),
+        masked=result("tables/quality/{dataset}.masked.bed"),
+    log:
+        log("quality/{dataset}"),
+    benchmark:
+        timing("quality/{dataset}")
+    conda:
+        "../envs/compute.yaml"
+    threads: 1
+    resources:
+        **needs("quality"),
+    params:
+        dataset=lambda w: PLAN.maps[w.dataset],
+        footprint=FOOTPRINT,
+        code=code("quality"),
+    script:
+        "../scripts/quality.py"
+
+
+rule plot_quality:
+    """Draw a data set's quality page."""
+    input:
+        table=rules.assess_quality.output.table,
+        curves=rules.assess_quality.output.curves,
+    output:
+        figure(result("figures/quality/{dataset}"), "quality", "Data quality", item="{dataset}"),
+    log:
+        log("plot_quality/{dataset}"),
+    benchmark:
+        timing("plot_quality/{dataset}")
+    conda:
+        "../envs/plot.yaml"
+    threads: 1
+    resources:
+        **needs("figure"),
+    params:
+        title=lambda w: PLAN.label(w.dataset),
+        code=code("plot_quality"),
+    script:
+        "../scripts/plot_quality.py"

@@ -1,0 +1,111 @@
+"""The named targets, and the record that each leaves."""
+
+THEORY = INTERACTIONS = LEARNED = []
+FITTED = bool(PLAN.datasets)
+WITH_GENES = FITTED and PLAN.has_genes
+WITH_BARRIERS = "minimal" in PLAN.trainers
+RECORD = result("run.json")
+
+PAPER = [
+    *(rules.check_claims.output if FITTED else []),
+    *([*rules.plot_metagenes.output, *rules.plot_heat_maps.output] if WITH_GENES else []),
+    *([*rules.plot_configurations.output, *rules.plot_barriers.output] if WITH_BARRIERS else []),
+]
+QUALITY = expand(rules.plot_quality.output, dataset=PLAN.maps)
+ENERGIES = expand(
+    result("tracks/{name}.{quantity}.bw"), name=PLAN.datasets, quantity=["energy", "energy_phi"]
+)
+PREDICTIONS = expand(
+    [
+        result("tracks/{name}.occupancy.bw"),
+        result("tracks/{name}.dyad_probability.bw"),
+        result("tracks/{name}.energy.bw"),
+        result("tables/{name}.nucleosomes.bed"),
+    ],
+    name=PLAN.saved,
+)
+STEPS = {"theory": THEORY, "interactions": INTERACTIONS, "energies": ENERGIES, "learned": LEARNED}
+EVERYTHING = [
+    *PAPER,
+    *QUALITY,
+    *PREDICTIONS,
+    *(path for step, paths in STEPS.items() if FITTED and config["steps"][step] for path in paths),
+    *expand(result("tracks/{name}.occupancy.bw"), name=PLAN.datasets + PLAN.models),
+    *expand(rules.plot_region.output, region=PLAN.regions),
+    *([*rules.plot_words.output, *rules.plot_scores.output] if FITTED else []),
+    *(rules.gather_metagenes.output if PLAN.has_genes else []),
+    *(rules.measure_recovery.output if PLAN.simulated else []),
+    RECORD,
+]
+
+
+onstart:
+    start_run([result(""), *(["results/theory/"] if FITTED and config["steps"]["theory"] else [])])
+
+
+rule record_run:
+    """Record the versions, the resolved config and the inputs' checksums."""
+    input:
+        files=list(dict.fromkeys(map(located, PLAN.files()))),
+    output:
+        record=RECORD,
+    log:
+        log("record_run"),
+    benchmark:
+        timing("record_run")
+    conda:
+        "../envs/base.yaml"
+    threads: 1
+    resources:
+        **needs("read_genome"),
+    params:
+        config=config,
+        notes=PLAN.notes,
+        conda=any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method),
+        pins=package_pins(),
+        snakemake=snakemake.__version__,
+        code=code("record_run"),
+    script:
+        "../scripts/record_run.py"
+
+
+rule paper:
+    """The paper's figures and claims, and nothing else."""
+    input:
+        PAPER,
+        THEORY,
+        RECORD,
+
+
+rule theory:
+    """Figures 2 to 7, which need no data."""
+    input:
+        THEORY,
+
+
+rule quality:
+    """Each data set's quality page: a quick first look at new data."""
+    input:
+        QUALITY,
+        RECORD,
+
+
+rule energies:
+    """Each data set's one-body energies, with and without Phi."""
+    input:
+        ENERGIES,
+        RECORD,
+
+
+rule interactions:
+    """Phi estimated from each data set, three ways."""
+    input:
+        INTERACTIONS,
+        RECORD,
+
+
+rule models:
+    """Every model's parameter file. With config/yeast.yaml, these are the shipped models."""
+    input:
+        map(model_file, PLAN.models),
+        RECORD,

@@ -1,0 +1,13 @@
+"""Write a stored track as bigWig."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.bigwig_writer import write_bigwig
+from nucmech.io.track import TrackFile
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    write_bigwig(snakemake.output.bigwig, TrackFile(snakemake.input.parts))

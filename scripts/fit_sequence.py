@@ -1,0 +1,24 @@
+"""Fit the paper's word model."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.genome import Genome
+from nucmech.io.settings import training_chromosomes
+
+from nucmech.io.models import write_model
+from nucmech.io.track import TrackFile
+from nucmech.models.sequence_fit import fit_sequence_model
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    params = snakemake.params
+    genome, energy = Genome(snakemake.input.genome), TrackFile(snakemake.input.energy)
+    training = training_chromosomes(genome.lengths, params.holdout)
+    mus = {chrom: mu for chrom in training if (mu := energy.notes[chrom]["mu"]) is not None}
+    model = fit_sequence_model(
+        genome, energy, mus, params.footprint, params.settings, snakemake.threads
+    )
+    write_model(snakemake.output.model, model.noting(params.trained_on))

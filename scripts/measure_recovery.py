@@ -1,0 +1,22 @@
+"""Write how well the fits recovered the simulation's truth."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.gene_store import read_genes
+from nucmech.io.genome import Genome
+from nucmech.io.settings import held_out_chromosomes
+
+from nucmech.analysis.recovery import recovery_table
+from nucmech.io.models import read_model
+from nucmech.io.tables import write_table
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    genome, genes = Genome(snakemake.input.genome), read_genes(snakemake.input.genes)
+    truths, fits = map(read_model, snakemake.input.truth), map(read_model, snakemake.input.models)
+    held_out = held_out_chromosomes(genome.lengths, snakemake.params.holdout)
+    table = recovery_table(zip(truths, fits, strict=True), genome, genes, held_out)
+    write_table(snakemake.output.table, table)

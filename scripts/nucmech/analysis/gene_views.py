@@ -1,0 +1,75 @@
+"""Tracks seen from genes: metagenes, heat maps and browser views."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from nucmech.arrays import Floats
+from nucmech.genome.genes import ANCHORS, Genes
+from nucmech.genome.metagene import OFFSETS, covered, gene_windows, metagene, relative
+from nucmech.genome.tiles import Tile
+from nucmech.genome.tracks import Track
+
+# Finer than a printed panel can show, and a tenth of the numbers.
+HEAT_MAP_STEP = 10
+_SMOOTHING_GENES, _SMOOTHING_BP = 2, 1
+_REGION_POINTS = 10_000
+
+
+def metagene_table(name: str, occupancy: Track, genes: Genes) -> pd.DataFrame:
+    tables = []
+    for anchor in ANCHORS:
+        profile, counted = metagene(gene_windows(occupancy, genes, anchor).values)
+        columns = {"offset": OFFSETS, "occupancy": profile, "genes": counted}
+        tables.append(pd.DataFrame({"track": name, "anchor": anchor} | columns))
+    return pd.concat(tables, ignore_index=True)
+
+
+def heat_map_table(tracks: Mapping[str, Track], genes: Genes, smooth: str) -> pd.DataFrame:
+    """A row per track, anchor and gene, by rising variance; a column per tenth offset.
+
+    Only genes that the track called `smooth` covers are shown, and that track alone is blurred.
+    """
+    tables = []
+    for anchor in ANCHORS:
+        shown = covered(gene_windows(tracks[smooth], genes, anchor).values)
+        for name, track in tracks.items():
+            windows = gene_windows(track, genes, anchor).select(shown)
+            rows = relative(windows.values)
+            order = np.argsort(np.nanvar(rows, axis=1), kind="stable")
+            rows = _blurred(rows[order]) if name == smooth else rows[order]
+            values = rows[:, ::HEAT_MAP_STEP].astype(float).round(3)
+            keys = pd.DataFrame({"track": name, "anchor": anchor, "gene": windows.names[order]})
+            tables.append(keys.join(pd.DataFrame(values, columns=OFFSETS[::HEAT_MAP_STEP])))
+    return pd.concat(tables, ignore_index=True)
+
+
+def region_tables(
+    region: Tile, tracks: Mapping[str, Track], genes: Genes | None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each track's occupancy in the region, and the transcripts that touch it. 0-based."""
+    chrom, start, end = region
+    step = -(-(end - start) // _REGION_POINTS)
+    place = {"chromosome": chrom, "position": np.arange(start, end, step)}
+    values = [
+        pd.DataFrame({"track": name, **place, "occupancy": track.read(*region)[::step]})
+        for name, track in tracks.items()
+    ]
+    rows = []
+    for gene in genes or ():
+        ends = [position for position in (gene.tss, gene.tts) if position is not None]
+        if gene.chrom == chrom and min(ends) < end and max(ends) >= start:
+            rows.append((gene.name, min(ends), max(ends) + 1, "+" if gene.strand > 0 else "-"))
+    return pd.concat(values), pd.DataFrame(rows, columns=["gene", "start", "end", "strand"])
+
+
+def _blurred(rows: Floats) -> Floats:
+    """The paper's 2D Gaussian, averaging over the values that are present."""
+    from scipy.ndimage import gaussian_filter
+
+    present = np.isfinite(rows)
+    sigma = (_SMOOTHING_GENES, _SMOOTHING_BP)
+    weights = gaussian_filter(present.astype(np.float32), sigma)
+    sums = gaussian_filter(np.nan_to_num(rows), sigma)
+    return np.divide(sums, weights, out=np.full_like(rows, np.nan), where=present)

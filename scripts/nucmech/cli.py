@@ -1,0 +1,85 @@
+"""The `nucmech` command."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from nucmech import __version__
+from nucmech.atomic import atomic
+from nucmech.errors import InputError, NucmechError
+from nucmech.io.encoding import decode
+
+_PACKAGE = Path(__file__).resolve().parent
+# An editable install has no bundle: the package then lies in the checkout itself.
+BUNDLE = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle").is_dir() else _PACKAGE.parents[1]
+_CONFIG = Path("config.yaml")
+_CONFIG_FLAGS = ("--configfile", "--configfiles")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="nucmech", description="Nucleosome energies and maps.")
+    parser.add_argument("--version", action="version", version=f"nucmech {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser(
+        "run",
+        add_help=False,
+        help="run the workflow here, with config.yaml if there is one; arguments go to Snakemake",
+    )
+    init = commands.add_parser("init", help="write a commented starter config")
+    init.add_argument("path", nargs="?", type=Path, default=_CONFIG, help="default: config.yaml")
+    try:
+        if sys.argv[1:2] == ["run"]:
+            command = [sys.executable, "-m", "snakemake", *snakemake_arguments(sys.argv[2:])]
+            os.execv(sys.executable, command)
+        write_starter(parser.parse_args().path)
+    except (NucmechError, OSError) as error:
+        sys.exit(f"nucmech: {error}")
+
+
+def write_starter(path: Path) -> None:
+    if path.exists():
+        raise InputError(f"{path} exists already. Remove it, or give another path.")
+    with atomic(path) as scratch:
+        scratch.write_bytes((BUNDLE / "config" / "starter.yaml").read_bytes())
+    option = "" if path == _CONFIG else f" --configfile {path}"
+    print(f"Wrote {path}. Name your files in it, then: nucmech run --cores 2{option}")
+
+
+def snakemake_arguments(given: list[str]) -> list[str]:
+    """The user's arguments, with the bundled workflow, and its configs and profiles by path."""
+    arguments = []
+    for argument in given:
+        flag, _, value = argument.partition("=")
+        arguments += (
+            [flag, value] if value and flag in (*_CONFIG_FLAGS, "--profile") else [argument]
+        )
+    before = []
+    if _CONFIG.is_file() and not any(flag in arguments for flag in _CONFIG_FLAGS):
+        before = [_CONFIG_FLAGS[0], str(_CONFIG)]
+    resolved, flag = [], ""
+    for argument in [*before, "--snakefile", str(BUNDLE / "Snakefile"), *arguments]:
+        if argument.startswith("-"):
+            flag = argument
+        elif flag in _CONFIG_FLAGS:
+            argument = _as_utf8(_here_or_bundled(argument))
+        elif flag == "--profile":
+            argument = _here_or_bundled(argument)
+        resolved.append(argument)
+    return resolved
+
+
+def _here_or_bundled(path: str) -> str:
+    return str(BUNDLE / path) if not Path(path).exists() and (BUNDLE / path).exists() else path
+
+
+def _as_utf8(config: str) -> str:
+    """Snakemake reads UTF-8 alone, so it is handed a copy of a config in any other encoding."""
+    raw = Path(config).read_bytes()
+    recoded = decode(raw).encode()
+    if recoded == raw:
+        return config
+    copy = Path(".snakemake", "nucmech", "_".join(Path(config).resolve().parts[1:]))
+    with atomic(copy) as scratch:
+        scratch.write_bytes(recoded)
+    return str(copy)

@@ -1,0 +1,122 @@
+"""From a raw map to a dyad density: mask, smooth and normalise, one chromosome at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nucmech.arrays import Floats
+from nucmech.genome import masks
+from nucmech.genome.coverage import Coverage, window_sums
+from nucmech.genome.deconvolution import deconvolve
+from nucmech.genome.masks import Masked
+from nucmech.genome.tiles import Tile, spans
+from nucmech.genome.tracks import Track, by_start, dyad_offset, read_padded
+
+_KERNEL_SIGMAS = 4
+_DECONVOLUTION_FLANK = 4000
+
+
+@dataclass(frozen=True)
+class Map:
+    """Pooled replicates: counts per dyad, or an occupancy track."""
+
+    signal: Track
+    footprint: int
+    is_occupancy: bool = False
+    raw_counts: bool = True
+
+    @property
+    def coverage(self) -> Track:
+        return self.signal if self.is_occupancy else Coverage(self.signal, self.footprint)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The config's `preprocessing` section."""
+
+    pile_up: float | None
+    gap: int | None
+    drop_single_counts: bool
+    sigma: float
+    max_occupancy: float
+
+
+class Prepared(NamedTuple):
+    """A chromosome's density per dyad, NaN where masked. `scale` is density per unit of signal."""
+
+    density: Floats
+    scale: float
+    masked: list[Masked]
+    left_out: str | None
+
+    def notes(self) -> dict[str, Any]:
+        return {"scale": self.scale, "masked": self.masked, "left_out": self.left_out}
+
+
+def prepare(data: Map, chrom: str, excluded: Sequence[Tile], recipe: Recipe) -> Prepared:
+    """Mask, smooth (or deconvolve), and scale to `recipe.max_occupancy`."""
+    length, footprint = data.signal.lengths[chrom], data.footprint
+    density = np.zeros(length, np.float32)
+    if length < footprint:
+        return Prepared(density + np.nan, 0.0, [], "shorter than a nucleosome")
+    masked = _find_masks(data, chrom, excluded, recipe)
+    by_starts = by_start(density, footprint)
+    for start, end in spans(len(by_starts)):
+        by_starts[start:end] = _unscaled(data, Tile(chrom, start, end), recipe)
+    for start, end, _ in masked:
+        density[start:end] = np.nan
+    highest = max(
+        window_sums(np.nan_to_num(density[start : end + footprint]), footprint).max(initial=0)
+        for start, end in spans(length)
+    )
+    if highest == 0:
+        density[:] = np.nan
+        return Prepared(density, 0.0, masked, "no reads left after masking and filtering")
+    scale = recipe.max_occupancy / float(highest)
+    density *= scale
+    return Prepared(density, scale, masked, None)
+
+
+class ShownOccupancy:
+    """What figures show of a map: its density's coverage, or an occupancy track itself, scaled."""
+
+    def __init__(self, data: Map, density: Track, scales: dict[str, float]) -> None:
+        self._data, self._density, self._scales = data, density, scales
+        self.lengths = density.lengths
+
+    def read(self, chrom: str, start: int = 0, end: int | None = None) -> Floats:
+        if not self._data.is_occupancy:
+            return Coverage(self._density, self._data.footprint).read(chrom, start, end)
+        shown = self._data.signal.read(chrom, start, end) * self._scales[chrom]
+        shown[np.isnan(self._density.read(chrom, start, end))] = np.nan
+        return shown
+
+
+def _find_masks(data: Map, chrom: str, excluded: Sequence[Tile], recipe: Recipe) -> list[Masked]:
+    found = [Masked(tile.start, tile.end, "excluded") for tile in excluded if tile.chrom == chrom]
+    if recipe.pile_up is not None:
+        found += masks.pile_ups(data.coverage, chrom, recipe.pile_up)
+    if recipe.gap is not None:
+        found += masks.gaps(data.signal, chrom, recipe.gap)
+    if data.is_occupancy:
+        found += masks.missing(data.signal, chrom)
+    return sorted(found)
+
+
+def _unscaled(data: Map, starts: Tile, recipe: Recipe) -> Floats:
+    chrom, start, end = starts
+    if data.is_occupancy:
+        first = max(start - _DECONVOLUTION_FLANK, 0)
+        last = min(end + data.footprint + _DECONVOLUTION_FLANK, data.signal.lengths[chrom])
+        density = deconvolve(data.signal.read(chrom, first, last), data.footprint)
+        return density[start - first : end - first]
+    radius, offset = int(_KERNEL_SIGMAS * recipe.sigma + 0.5), dyad_offset(data.footprint)
+    counts = read_padded(data.signal, chrom, start + offset - radius, end + offset + radius, 0)
+    if recipe.drop_single_counts and data.raw_counts:
+        counts[counts == 1] = 0
+    if radius == 0:
+        return counts
+    kernel = np.exp(-0.5 * (np.arange(-radius, radius + 1) / recipe.sigma) ** 2)
+    return np.convolve(counts, kernel / kernel.sum(), "valid")

@@ -1,0 +1,86 @@
+"""Model files: readable JSON with a format version."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nucmech import __version__
+from nucmech.atomic import PathLike, atomic
+from nucmech.errors import InputError
+from nucmech.models.barriers import GeneBarriers
+from nucmech.models.model import Model, Term
+from nucmech.models.words import WordEnergies
+
+FORMAT = "nucmech-model"
+VERSION = 1
+_LINE_WIDTH = 100
+
+
+def write_model(path: PathLike, model: Model) -> None:
+    content = {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": f"nucmech {__version__}",
+        "name": model.name,
+        "trained_on": model.trained_on,
+        "units": "kT and bp",
+        "footprint": model.footprint,
+        "mu": model.mu,
+        # JSON has no infinity, which marks a forbidden linker.
+        "phi": [value if np.isfinite(value) else "inf" for value in model.phi.tolist()],
+        "terms": [{"kind": term.kind} | term.to_dict() for term in model.terms],
+    }
+    with atomic(path) as scratch:
+        scratch.write_text(_laid_out(content) + "\n", encoding="utf-8")
+
+
+def read_model(path: PathLike) -> Model:
+    try:
+        content = json.loads(Path(path).read_bytes())
+        if content["format"] != FORMAT:
+            raise KeyError("format")
+        if content["version"] > VERSION:
+            raise InputError(f"{path}: model format {content['version']} needs a newer nucmech.")
+        return Model(
+            content["name"],
+            int(content["footprint"]),
+            tuple(_term_type(term["kind"]).from_dict(term) for term in content["terms"]),
+            float(content["mu"]),
+            np.array(content["phi"], float),
+            content["trained_on"],
+        )
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from error
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{path}: not a whole nucmech model ({type(error).__name__}: {error}). "
+            "Use a file from the models folder of a run."
+        ) from error
+
+
+def _term_type(kind: str) -> type[Term]:
+    paper: tuple[type[Term], ...] = (WordEnergies, GeneBarriers)
+    known = {term.kind: term for term in paper}
+    if kind not in known:
+        # Only now, so that jobs on the paper's models do not wait for these imports.
+        from nucmech.models.learned.terms import TERMS
+
+        known = {term.kind: term for term in TERMS}
+    return known[kind]
+
+
+def _laid_out(value: Any, depth: int = 0) -> str:
+    """Indented JSON in which a list of numbers or names keeps to one line."""
+    flat = json.dumps(value, ensure_ascii=False, allow_nan=False)
+    if isinstance(value, dict) and len(flat) > _LINE_WIDTH:
+        items = [f"{json.dumps(str(k))}: {_laid_out(v, depth + 1)}" for k, v in value.items()]
+    elif isinstance(value, list) and any(isinstance(item, dict | list) for item in value):
+        items = [_laid_out(item, depth + 1) for item in value]
+    else:
+        return flat
+    inside = ",\n".join("  " * (depth + 1) + item for item in items)
+    return f"{flat[0]}\n{inside}\n{'  ' * depth}{flat[-1]}"

@@ -1,0 +1,175 @@
+"""The paper's minimal and combined models: barrier heights and offsets fitted to metagenes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from nucmech.arrays import Floats
+from nucmech.errors import ConvergenceError, InputError
+from nucmech.genome.genes import ANCHORS, Anchor, Genes, Sites
+from nucmech.genome.metagene import FLANK, OFFSETS, covered, cut_windows, metagene
+from nucmech.genome.tiles import Tile, spread, tiles
+from nucmech.genome.tracks import Track, by_start, read_padded
+from nucmech.models.barriers import Barrier, GeneBarriers
+from nucmech.models.model import Model, Region
+from nucmech.models.prediction import energy_moments
+from nucmech.parallel import thread_map
+from nucmech.physics.fluid import homogeneous_fluid
+from nucmech.physics.forward import equilibrium
+
+_Function = Callable[[Floats], Floats]
+
+_PIECE_BP = 1 << 17
+# Keeps a piece's artificial walls away from its genes.
+_MARGIN = 4000
+# For each parameter: its bounds, and the size of a notable change.
+_RANGES = {"height": (0.0, 30.0, 1.0), "offset": (-400.0, 400.0, 20.0)}
+
+
+@dataclass(frozen=True)
+class _Piece:
+    region: Region
+    sequence_energy: Floats
+    sites: dict[Anchor, Sites]
+
+
+def flat_model(name: str, footprint: int, phi: Floats, words: Model | None) -> Model:
+    """What barriers are added to: nothing, or the terms of a sequence model."""
+    if words is None:
+        return Model(name, footprint, (), 0.0, phi)
+    return Model(name, footprint, words.terms, 0.0, phi, {"words": words.trained_on})
+
+
+def fit_barrier_model(
+    base: Model,
+    sequence: Track,
+    genes: Genes,
+    observed: Track,
+    training: Sequence[str],
+    settings: Mapping[str, Any],
+    threads: int = 1,
+) -> Model:
+    """Add barriers to `base`, and set mu so that the genome's mean of u - mu is `mean_energy`.
+
+    `settings` holds `mean_energy`, `training_bp`, and for each anchor the fields of a Barrier,
+    with None for those to fit.
+    """
+    free = [(end, key) for end in ANCHORS for key in _RANGES if settings[end][key] is None]
+    sequence_mean = energy_moments(base, sequence, None)[0]
+    sites_per_bp = {
+        end: sum(getattr(gene, end) is not None for gene in genes) / sum(sequence.lengths.values())
+        for end in ANCHORS
+    }
+
+    def build(values: Sequence[float] | Floats) -> Model:
+        fields = {end: dict(settings[end]) for end in ANCHORS}
+        for (end, key), value in zip(free, values, strict=True):
+            fields[end][key] = float(value)
+        ends = {end: Barrier(**fields[end]) for end in ANCHORS}
+        barrier_mean = sum(ends[end].profile().sum() * sites_per_bp[end] for end in ANCHORS)
+        mu = float(sequence_mean + barrier_mean - settings["mean_energy"])
+        return replace(base, terms=(*base.terms, GeneBarriers(ends["tss"], ends["tts"])), mu=mu)
+
+    if not free:
+        return build([])
+    with_genes = [
+        tile
+        for tile in tiles({chrom: sequence.lengths[chrom] for chrom in training}, _PIECE_BP)
+        if any(genes.sites(end, tile.chrom).within(tile.start, tile.end).names for end in ANCHORS)
+    ]
+    chosen = spread(with_genes, settings["training_bp"])
+    pieces = [_piece(base, sequence, genes, tile) for tile in chosen]
+    rows = _stack([_observed_rows(observed, piece) for piece in pieces])
+    usable = {end: covered(rows[end]) for end in ANCHORS}
+    ends = [end for end in ANCHORS if usable[end].any()]
+    if not ends:
+        raise InputError(
+            "no gene on the training chromosomes is covered by the map, so barriers cannot be "
+            "fitted. Check `genes` and `holdout`, or fix the barriers in the config."
+        )
+    targets = {end: metagene(rows[end]).profile for end in ends}
+
+    def residuals(values: Floats) -> Floats:
+        model = build(values)
+        predicted = _stack(thread_map(lambda piece: _model_rows(model, piece), pieces, threads))
+        misses = [metagene(predicted[end][usable[end]]).profile - targets[end] for end in ends]
+        return np.nan_to_num(np.concatenate(misses))
+
+    low, high, scale = np.array([_RANGES[key] for _, key in free]).T
+    guess = np.array([_first_guess(key, targets.get(end)) for end, key in free])
+    fit = least_squares(
+        residuals, guess, _differences(residuals, scale), (low, high), x_scale=scale, ftol=1e-4
+    )
+    if not fit.success:
+        raise ConvergenceError(f"the barriers of {base.name} did not converge: {fit.message}")
+    facts = {
+        "chromosomes": list(dict.fromkeys(tile.chrom for tile in chosen)),
+        "genes": int(max(rows.sum() for rows in usable.values())),
+        "fitted": [f"{end} {key}" for end, key in free],
+    }
+    return replace(build(fit.x), trained_on=base.trained_on | facts)
+
+
+def equivalent_mean_energy(
+    mean_energy: float, given: Floats, used: Floats, footprint: int
+) -> float:
+    """The <u - mu> that packs a flat landscape as densely with Phi `used` as with Phi `given`."""
+    if np.array_equal(given, used):
+        return mean_energy
+    density = homogeneous_fluid(mu=-mean_energy, phi=given, footprint=footprint).density
+    return -homogeneous_fluid(density=density, phi=used, footprint=footprint).mu
+
+
+def _differences(residuals: _Function, scale: Floats) -> _Function:
+    """A Jacobian whose steps are large enough to show in float32 windows."""
+
+    def jacobian(values: Floats) -> Floats:
+        here = residuals(values)
+        steps = np.diag(0.01 * scale)
+        return np.array([(residuals(values + step) - here) / step.sum() for step in steps]).T
+
+    return jacobian
+
+
+def _first_guess(key: str, target: Floats | None) -> float:
+    """A modest barrier at the deepest point near the anchor; none where there is nothing to fit."""
+    if target is None:
+        return 0.0
+    if key == "height":
+        return 2.0
+    near = np.abs(OFFSETS) <= 150
+    return float(OFFSETS[near][np.nan_to_num(target[near], nan=np.inf).argmin()])
+
+
+def _piece(base: Model, sequence: Track, genes: Genes, tile: Tile) -> _Piece:
+    chrom, start, end = tile
+    last = min(end + _MARGIN, sequence.lengths[chrom])
+    region = Region(sequence, genes, chrom, max(start - _MARGIN, 0), last)
+    sites = {anchor: genes.sites(anchor, chrom).within(start, end) for anchor in ANCHORS}
+    return _Piece(region, base.binding_energy(region), sites)
+
+
+def _observed_rows(observed: Track, piece: _Piece) -> dict[Anchor, Floats]:
+    region = piece.region
+    values = read_padded(observed, region.chrom, region.start - FLANK, region.end + FLANK, np.nan)
+    return _rows(values, piece)
+
+
+def _model_rows(model: Model, piece: _Piece) -> dict[Anchor, Floats]:
+    barriers = model.terms[-1].energy(piece.region, model.footprint)
+    energy = by_start(piece.sequence_energy + barriers - model.mu, model.footprint)
+    occupancy = equilibrium(energy, model.phi, model.footprint).occupancy[: len(piece.region)]
+    return _rows(np.pad(occupancy.astype(np.float32), FLANK, constant_values=np.nan), piece)
+
+
+def _rows(padded: Floats, piece: _Piece) -> dict[Anchor, Floats]:
+    first = piece.region.start - FLANK
+    return {end: cut_windows(padded, first, sites) for end, sites in piece.sites.items()}
+
+
+def _stack(pieces: list[dict[Anchor, Floats]]) -> dict[Anchor, Floats]:
+    empty = np.empty((0, len(OFFSETS)), np.float32)
+    return {end: np.concatenate([empty, *(rows[end] for rows in pieces)]) for end in ANCHORS}

@@ -1,0 +1,50 @@
+"""One-body energies from a map's density."""
+
+import numpy as np
+
+from nucmech.arrays import Floats
+from nucmech.errors import ConvergenceError
+from nucmech.genome.coverage import window_sums
+from nucmech.genome.tiles import Tile, spans
+from nucmech.genome.tracks import Track, by_start, dyad_offset
+from nucmech.physics.fluid import homogeneous_fluid
+from nucmech.physics.inverse import flank_bp, invert_density
+
+# Long enough that the flanks cost little, and short enough to share among threads.
+SECTION_BP = 1 << 19
+
+
+def chemical_potential(density: Track, chrom: str, phi: Floats, footprint: int) -> float | None:
+    """mu of the homogeneous fluid with the chromosome's mean density. None if it has no data."""
+    total, present = 0.0, 0
+    for span in spans(density.lengths[chrom]):
+        values = density.read(chrom, *span)
+        total += float(np.nansum(values, dtype=np.float64))
+        present += int(np.isfinite(values).sum())
+    if total == 0:
+        return None
+    # Scraps between masks, or a short contig, can hold more dyads per base than any fluid.
+    mean = min(total / present, 0.999 / footprint)
+    return homogeneous_fluid(density=mean, phi=phi, footprint=footprint).mu
+
+
+def infer_energy(
+    density: Track, section: Tile, mu: float | None, phi: Floats, footprint: int
+) -> Floats:
+    """u for each dyad of a section: +inf where the density is 0, NaN in or beside a mask."""
+    chrom, start, end = section
+    if mu is None:
+        return np.full(end - start, np.nan)
+    flank = flank_bp(footprint)
+    first, last = max(start - flank, 0), min(end + flank, density.lengths[chrom])
+    dyads = density.read(chrom, first, last)
+    try:
+        inverted = invert_density(np.nan_to_num(by_start(dyads, footprint)), phi, footprint)
+    except ConvergenceError as error:
+        raise ConvergenceError(f"{chrom}:{start + 1}-{end}: {error}") from error
+    energy = np.full(len(dyads), np.nan)
+    energy[dyad_offset(footprint) :][: len(inverted)] = inverted + mu
+    # The unknown nucleosomes of a mask would have overlapped these.
+    masked = np.pad(np.isnan(dyads), footprint - 1)
+    energy[window_sums(masked, 2 * footprint - 1) > 0] = np.nan
+    return energy[start - first : end - first]

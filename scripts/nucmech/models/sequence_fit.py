@@ -1,0 +1,62 @@
+"""The paper's `sequence` model, fitted to a map's inferred energies."""
+
+from collections.abc import Mapping
+from functools import reduce
+from operator import add
+from typing import Any
+
+import numpy as np
+
+from nucmech.errors import InputError
+from nucmech.genome.tiles import Tile, spread, tiles
+from nucmech.genome.tracks import Track, dyad_offset
+from nucmech.models.model import Model, Region
+from nucmech.models.word_fit import NormalEquations
+from nucmech.parallel import thread_map
+
+
+def fit_sequence_model(
+    sequence: Track,
+    energy: Track,
+    mus: Mapping[str, float],
+    footprint: int,
+    settings: Mapping[str, Any],
+    threads: int = 1,
+) -> Model:
+    """Fit word energies on the chromosomes in `mus`, whose mean becomes the model's mu."""
+    if not mus:
+        raise InputError(
+            "no training chromosome has usable reads. Check the quality table and `holdout`; for "
+            "a shallow map, set preprocessing: {drop_single_counts: false}."
+        )
+    lengths = {chrom: sequence.lengths[chrom] for chrom in mus}
+    before = dyad_offset(footprint)
+
+    def gather(tile: Tile) -> NormalEquations:
+        codes = Region(sequence, None, *tile).codes(before, footprint - 1 - before)
+        # Order 2 at least, for the comparison of the 13- and 21-parameter models.
+        return NormalEquations.gather(
+            codes, energy.read(*tile), max(settings["order"], 2), footprint
+        )
+
+    chosen = spread(tiles(lengths), settings["training_bp"])
+    # A few at a time: one tile's equations take 15 MB at order 5.
+    batches = (chosen[index : index + 8] for index in range(0, len(chosen), 8))
+    equations = reduce(add, (part for b in batches for part in thread_map(gather, b, threads)))
+    fitted = equations.up_to(settings["order"])
+    words = fitted.solve(settings["constrained"])
+    facts = {
+        "chromosomes": list(lengths),
+        "positions": fitted.windows,
+        "rank": fitted.rank(),
+        "constrained": settings["constrained"],
+        "r_13_against_21_parameters": _agreement(equations.up_to(2)),
+    }
+    mu = float(np.average(list(mus.values()), weights=list(lengths.values())))
+    return Model("sequence", footprint, (words,), mu, trained_on=facts)
+
+
+def _agreement(equations: NormalEquations) -> float | None:
+    free, constrained = equations.solve(), equations.solve(constrained=True)
+    spreads = equations.covariance(free, free) * equations.covariance(constrained, constrained)
+    return equations.covariance(free, constrained) / spreads**0.5 if spreads > 0 else None

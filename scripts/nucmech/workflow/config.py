@@ -1,0 +1,113 @@
+"""The user's config over the defaults, tidied and checked against the schema."""
+
+import difflib
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator, ValidationError
+
+from nucmech.errors import InputError
+
+Config = dict[str, Any]
+
+_WORDS = {"true": True, "yes": True, "false": False, "no": False, "null": None, "none": None}
+
+
+def load_config(given: Mapping[str, Any], defaults_path: str, schema_path: str) -> Config:
+    """The whole config, or an InputError that lists all that is wrong with it."""
+    defaults, schema = (_read_yaml(path) for path in (defaults_path, schema_path))
+    config = _merge(defaults, _tidy(given, schema))
+    problems = [
+        problem
+        for error in Draft202012Validator(schema).iter_errors(config)
+        for problem in _explain(error)
+    ]
+    if problems:
+        raise InputError("\n".join(["the config cannot be used:", *(f"  {p}" for p in problems)]))
+    return config
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """A hint for a name that is not among `choices`."""
+    choices = list(choices)
+    if close := difflib.get_close_matches(word, choices, n=1, cutoff=0.5):
+        return f"Did you mean '{close[0]}'?"
+    return f"Choose from: {', '.join(choices)}." if choices else "There is none to choose from."
+
+
+def _read_yaml(path: str) -> Any:
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    return yaml.load(Path(path).read_text(encoding="utf-8"), loader)
+
+
+def _merge(defaults: Any, given: Any) -> Any:
+    if not isinstance(defaults, dict):
+        return given
+    if given is None:
+        return defaults
+    if not isinstance(given, dict):
+        return given
+    return defaults | {key: _merge(defaults.get(key), value) for key, value in given.items()}
+
+
+def _tidy(value: Any, schema: Mapping[str, Any]) -> Any:
+    """Read a value as the type the schema asks for, where only one reading is possible.
+
+    Snakemake's --config gives nested values as text, and YAML takes 1e6 for text and a chromosome
+    called 2 for a number.
+    """
+    types = schema.get("type", [])
+    types = [types] if isinstance(types, str) else types
+    if isinstance(value, str):
+        value = _from_text(value, types, schema.get("enum", []))
+    if "array" in types:
+        if value is None:
+            return None if "null" in types else []
+        items = value if isinstance(value, list | tuple) else [value]
+        return [_tidy(item, schema.get("items", {})) for item in items]
+    if isinstance(value, Mapping):
+        known = schema.get("properties", {})
+        tidied = {}
+        for key, item in value.items():
+            folded = str(key).lower()
+            name = folded if folded in known and folded not in value else str(key)
+            tidied[name] = _tidy(item, known.get(name, {}))
+        return tidied
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    if isinstance(value, float) and "integer" in types and value.is_integer():
+        return int(value)
+    if "string" in types and (type(value) is int or isinstance(value, Path)):
+        return value if "integer" in types else str(value)
+    return value
+
+
+def _from_text(text: str, types: list[str], choices: list[Any]) -> Any:
+    word = text.strip().lower()
+    if (choice := word.replace(" ", "_").replace("-", "_")) in choices:
+        return choice
+    if word in _WORDS and ("null" if _WORDS[word] is None else "boolean") in types:
+        return _WORDS[word]
+    if {"number", "integer"} & set(types):
+        try:
+            return float(word)
+        except ValueError:
+            return text
+    return text
+
+
+def _explain(error: ValidationError) -> list[str]:
+    place = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in error.path).lstrip(".")
+    if error.validator == "additionalProperties":
+        known = error.schema["properties"]
+        unknown = [key for key in error.instance if key not in known]
+        return [f"unknown key '{f'{place}.{k}'.lstrip('.')}'. {nearest(k, known)}" for k in unknown]
+    if error.validator == "enum":
+        choices = map(str, error.validator_value)
+        return [f"{place}: {error.instance!r} is unknown. {nearest(str(error.instance), choices)}"]
+    if error.validator == "pattern":
+        return [f"{place}: {error.instance!r} should be {error.schema['description']}."]
+    return [f"{place}: {error.message}."]

@@ -1,0 +1,40 @@
+"""The record of a run: versions, the resolved config, and the inputs' checksums."""
+
+import hashlib
+import json
+import platform
+from collections.abc import Iterable, Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from nucmech import __version__
+from nucmech.atomic import PathLike, atomic
+
+# `tables` covers the columns of every TSV and BED file in the results.
+FORMATS = {"run": 1, "tables": 1}
+
+
+def software_versions(pins: Mapping[str, str], conda: bool) -> dict[str, str | None]:
+    """Under conda, the envs' pins; otherwise what this Python has of the same packages."""
+    if conda:
+        return dict(pins)
+    found: dict[str, str | None] = {"python": platform.python_version()}
+    for name in sorted(pins.keys() - found.keys()):
+        try:
+            found[name] = metadata.version(name.removesuffix("-base"))
+        except metadata.PackageNotFoundError:
+            found[name] = None
+    return found
+
+
+def write_record(path: PathLike, inputs: Iterable[str], **facts: Any) -> None:
+    content = {"formats": FORMATS, "nucmech": __version__, **facts}
+    content["inputs"] = [{"path": name, "sha256": _checksum(name)} for name in inputs]
+    with atomic(path) as scratch:
+        scratch.write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", "utf-8")
+
+
+def _checksum(path: str) -> str:
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

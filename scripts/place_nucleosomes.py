@@ -1,0 +1,17 @@
+"""Write a model's most probable configuration."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.export import write_nucleosomes
+from nucmech.io.models import read_model
+from nucmech.io.track import TrackFile
+from nucmech.models.prediction import most_probable
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    model, energy = read_model(snakemake.input.model), TrackFile(snakemake.input.energy)
+    starts = ((chrom, most_probable(model, energy.read(chrom))) for chrom in energy.lengths)
+    write_nucleosomes(snakemake.output.bed, starts, model.footprint)

@@ -1,0 +1,15 @@
+"""Draw Figure 9."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.tables import read_table
+from nucmech.plots.parameters import draw_barriers
+from nucmech.plots.style import save_figure
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    figure = draw_barriers(read_table(snakemake.input.table), snakemake.params.title)
+    save_figure(figure, snakemake.output)

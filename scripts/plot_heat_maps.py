@@ -1,0 +1,17 @@
+"""Draw Figure 10."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.tables import read_table
+from nucmech.plots.heat_maps import draw_heat_maps
+from nucmech.plots.style import save_figure
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    figure = draw_heat_maps(
+        read_table(snakemake.input.table), snakemake.params.labels, snakemake.params.title
+    )
+    save_figure(figure, snakemake.output)

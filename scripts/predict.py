@@ -1,0 +1,41 @@
+"""Solve a model on one group of chromosomes."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.gene_store import read_genes
+from nucmech.io.genome import Genome
+
+from nucmech.genome.coverage import Coverage
+from nucmech.genome.tiles import chromosome_group
+from nucmech.genome.tracks import dyad_offset
+from nucmech.io.models import read_model
+from nucmech.io.track import TrackFile, write_track
+from nucmech.models.prediction import predict
+from nucmech.parallel import thread_map
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    model, genome = read_model(snakemake.input.model), Genome(snakemake.input.genome)
+    genes = read_genes(snakemake.input.genes) if snakemake.input.genes else None
+    chroms = chromosome_group(
+        genome.lengths, int(snakemake.wildcards.group), snakemake.params.groups
+    )
+
+    with (
+        write_track(snakemake.output.energy, genome.lengths, chroms) as energies,
+        write_track(snakemake.output.density, genome.lengths, chroms) as densities,
+    ):
+
+        def store(chrom: str) -> None:
+            energy, density = predict(model, genome, genes, chrom)
+            energies.write(chrom, energy)
+            densities.write(chrom, density, start=dyad_offset(model.footprint))
+
+        thread_map(store, chroms, snakemake.threads)
+
+    covered = Coverage(TrackFile(snakemake.output.density), model.footprint)
+    with write_track(snakemake.output.occupancy, genome.lengths, chroms) as occupancy:
+        thread_map(lambda chrom: occupancy.copy(covered, chrom), chroms, snakemake.threads)

@@ -1,0 +1,36 @@
+"""Turn one group of chromosomes of a map into a density and an occupancy."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.settings import read_regions
+
+from nucmech.genome.preprocessing import Recipe, ShownOccupancy, prepare
+from nucmech.genome.tiles import chromosome_group
+from nucmech.io.replicates import pool_replicates
+from nucmech.io.track import TrackFile, write_track
+from nucmech.parallel import thread_map
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    params = snakemake.params
+    data = pool_replicates(snakemake.input.replicates, params.signal, params.footprint)
+    lengths = data.signal.lengths
+    chroms = chromosome_group(lengths, int(snakemake.wildcards.group), params.groups)
+    excluded = read_regions(params.exclude, lengths, "exclude")
+
+    with write_track(snakemake.output.density, lengths, chroms) as density:
+
+        def store(chrom: str) -> None:
+            prepared = prepare(data, chrom, excluded, Recipe(**params.settings))
+            density.write(chrom, prepared.density)
+            density.notes[chrom] = prepared.notes()
+
+        thread_map(store, chroms, snakemake.threads)
+
+    scales = {chrom: density.notes[chrom]["scale"] for chrom in chroms}
+    shown = ShownOccupancy(data, TrackFile(snakemake.output.density), scales)
+    with write_track(snakemake.output.occupancy, lengths, chroms) as occupancy:
+        thread_map(lambda chrom: occupancy.copy(shown, chrom), chroms, snakemake.threads)

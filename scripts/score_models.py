@@ -1,0 +1,31 @@
+"""Score every model on every map."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.gene_store import read_genes
+from nucmech.io.settings import held_out_chromosomes
+
+from nucmech.analysis.scores import Observed, score_tables
+from nucmech.io.replicates import pool_replicates
+from nucmech.io.tables import write_table
+from nucmech.io.track import TrackFile
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    inputs, params = snakemake.input, snakemake.params
+    genes = read_genes(inputs.genes) if inputs.genes else None
+    models = {name: TrackFile(inputs[f"occupancy {name}"]) for name in params.models}
+    maps = {
+        name: Observed(
+            pool_replicates(inputs[f"read {name}"], signal, params.footprint).coverage,
+            TrackFile(inputs[f"occupancy {name}"]),
+        )
+        for name, signal in params.signals.items()
+    }
+    held_out = held_out_chromosomes(models["sequence"].lengths, params.holdout)
+    scores, by_chromosome = score_tables(models, maps, genes, held_out)
+    write_table(snakemake.output.table, scores)
+    write_table(snakemake.output.by_chromosome, by_chromosome)

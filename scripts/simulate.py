@@ -1,0 +1,33 @@
+"""Write the simulated inputs, and the models that they were drawn from."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from nucmech.io.gene_store import write_bed
+from nucmech.io.settings import chosen_phi
+
+from nucmech.io.export import write_bedgraph, write_fasta
+from nucmech.io.models import write_model
+from nucmech.models.simulation import draw_counts, simulate_genome, true_models
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    settings, footprint = snakemake.params.settings, snakemake.params.footprint
+    rng = np.random.default_rng(settings["seed"])
+    lengths = {f"sim{i}": length for i, length in enumerate(settings["chromosomes"], start=1)}
+    genome, genes = simulate_genome(lengths, rng)
+    write_fasta(snakemake.output.genome, genome)
+    write_bed(snakemake.output.genes, genes)
+    phi = chosen_phi(None, snakemake.params.formula, footprint)
+    models = true_models(genome, genes, phi, footprint, rng).values()
+    for model, truth, path in zip(
+        models, snakemake.output.truth, snakemake.output.maps, strict=True
+    ):
+        write_model(truth, model)
+        depth = settings["depth"]
+        write_bedgraph(
+            path, ((c, draw_counts(model, genome, genes, c, depth, rng)) for c in lengths)
+        )

@@ -1,0 +1,26 @@
+"""Write the numbers behind one browser view."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.gene_store import read_genes
+from nucmech.io.settings import read_regions
+
+from nucmech.analysis.gene_views import region_tables
+from nucmech.io.tables import write_table
+from nucmech.io.track import TrackFile
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    tracks = {
+        name: TrackFile(snakemake.input[f"occupancy {name}"]) for name in snakemake.params.tracks
+    }
+    genes = read_genes(snakemake.input.genes) if snakemake.input.genes else None
+    (region,) = read_regions(
+        [snakemake.params.region], next(iter(tracks.values())).lengths, "regions"
+    )
+    values, transcripts = region_tables(region, tracks, genes)
+    write_table(snakemake.output.table, values)
+    write_table(snakemake.output.genes, transcripts)

@@ -1,0 +1,117 @@
+"""The default run, on simulated data."""
+
+import hashlib
+import json
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import pyBigWig
+import pytest
+
+from nucmech.io.tables import read_table
+from nucmech.names import MODELS
+from project import QUICK, ROOT, command, jobs_planned, outputs, snakemake
+
+pytestmark = pytest.mark.xdist_group("demo")
+TRACKS = ["simulated_in_vitro", "simulated_in_vivo", *MODELS]
+
+
+def test_it_draws_all_ten_figures(demo):
+    for kind in ("png", "pdf"):
+        names = sorted(file.name[:5] for file in demo.glob(f"results/*/figures/fig*.{kind}"))
+        assert names == [f"fig{number:02}" for number in range(1, 11)]
+
+
+def test_it_recovers_the_truth(demo):
+    table = read_table(demo / "results/demo/tables/recovery.tsv").set_index(["model", "quantity"])
+    found, truth = table["recovered"], table["simulated_truth"]
+    assert found["sequence", "energy r"] > 0.98
+    assert found["sequence", "occupancy r"] > 0.95
+    assert found["combined_phi", "occupancy r"] > 0.95
+    for quantity, tolerance in (("height (kT)", 0.3), ("offset (bp)", 10)):
+        for anchor in ("tss", "tts"):
+            key = "combined_phi", f"{anchor} {quantity}"
+            assert found[key] == pytest.approx(truth[key], abs=tolerance)
+
+
+def test_outputs_have_their_documented_shape(demo):
+    results = demo / "results/demo"
+    metagene = read_table(results / "tables/metagene.tsv")
+    assert list(metagene) == ["track", "anchor", "offset", "occupancy", "genes"]
+    means = metagene.groupby(["track", "anchor"], sort=False)["occupancy"].agg(["mean", "size"])
+    assert list(means.index) == [(track, end) for track in TRACKS for end in ("tss", "tts")]
+    assert means.to_numpy().ravel() == pytest.approx([1, 1001] * len(means))
+    claims = read_table(results / "tables/claims.tsv")
+    assert list(claims) == ["claim", "paper", "ours", "verdict", "note"]
+    assert claims["note"].str.startswith("Simulated").all()
+    for track in TRACKS:
+        with pyBigWig.open(str(results / f"tracks/{track}.occupancy.bw")) as file:
+            assert list(file.chroms()) == ["sim1", "sim2", "sim3", "sim4"]
+            assert 0.4 < file.stats("sim4")[0] < 0.9
+
+
+def test_no_model_saw_the_held_out_chromosome(demo):
+    for model in MODELS:
+        facts = json.loads((demo / f"results/demo/models/{model}.json").read_text())["trained_on"]
+        assert facts["simulated"] and facts["held_out"] == ["sim4"]
+        assert facts["chromosomes"] and "sim4" not in facts["chromosomes"]
+
+
+def test_the_run_is_recorded(demo):
+    record = json.loads((demo / "results/demo/run.json").read_text())
+    assert len(record["inputs"]) == 4
+    for entry in record["inputs"]:
+        assert entry["sha256"] == hashlib.sha256((demo / entry["path"]).read_bytes()).hexdigest()
+    assert record["config"]["holdout"] == ["sim4"] and record["software"]["numba"]
+
+
+def test_a_second_run_does_nothing(demo):
+    assert "Nothing to be done" in snakemake(demo, cores=1)
+
+
+def test_one_setting_reruns_what_depends_on_it(demo):
+    planned = jobs_planned(snakemake(demo, "-n", config={"sequence": {"order": 3}}))
+    assert {"fit_sequence", "fit_barriers", "plot_metagenes", "record_run"} <= planned
+    assert not {"read_map", "preprocess", "infer_energy", "fit_learned"} & planned
+
+
+def test_an_edit_reruns_the_rules_that_use_that_code(demo, tmp_path):
+    for name in ("rules", "scripts", "config", "envs", "report", "profiles"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    for name in ("Snakefile", "config.yaml"):
+        shutil.copy2(ROOT / name, tmp_path)
+
+    def planned_after_editing(module):
+        with (tmp_path / "scripts/nucmech" / module).open("a") as file:
+            file.write("# edited\n")
+        return jobs_planned(snakemake(demo, "-n", root=tmp_path))
+
+    assert planned_after_editing("plots/heat_maps.py") == {"plot_heat_maps", "all"}
+    planned = planned_after_editing("models/barrier_fit.py")
+    assert "fit_barriers" in planned and not {"fit_sequence", "preprocess"} & planned
+
+
+def test_a_split_and_killed_run_resumes_to_the_same_bytes(demo, tmp_path):
+    config = QUICK | {"chromosome_groups": 2}
+    for finished in (3, 9):
+        with subprocess.Popen(
+            command(tmp_path, config=config),
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+        ) as process:
+            for line in process.stderr:
+                if line.startswith(f"{finished} of "):
+                    break
+            time.sleep(0.7)
+            os.killpg(process.pid, signal.SIGKILL)
+    snakemake(tmp_path, config=config)
+    resumed, whole = outputs(tmp_path / "results/demo"), outputs(demo / "results/demo")
+    # These also list the learned models, which the quick config leaves out.
+    comparable = [n for n in resumed if not any(w in n for w in ("score", "metagene", "regions"))]
+    assert len(comparable) > 20
+    assert [name for name in comparable if resumed[name] != whole[name]] == []

@@ -1,0 +1,128 @@
+"""The ways to bring the workflow to a machine. Each must give a local run's numbers.
+
+Those marked `on_request` install packages or need root, and run with NUCMECH_DEPLOYMENT_TESTS=1.
+"""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from project import ROOT, SNAKEMAKE, command, outputs, run
+
+pytestmark = pytest.mark.xdist_group("demo")
+on_request = pytest.mark.skipif(
+    not os.getenv("NUCMECH_DEPLOYMENT_TESTS"), reason="set NUCMECH_DEPLOYMENT_TESTS=1"
+)
+TOOLS = Path(__file__).parent / "tools"
+BIN = Path(sys.executable).parent
+MODEL = "results/demo/models/sequence.json"
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """A git repository of the project's files as they are now."""
+    folder = tmp_path_factory.mktemp("repository")
+    ignored = shutil.ignore_patterns(".*", "results", "downloads", "__pycache__")
+    shutil.copytree(ROOT, folder, ignore=ignored, dirs_exist_ok=True)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Snapshot"]):
+        run([*git, *step], folder)
+    return folder
+
+
+def new_environment(folder, *packages):
+    run([BIN / "uv", "venv", "--python", sys.executable, "host"], folder)
+    pins = ["--constraint", ROOT / "requirements.txt", "--compile-bytecode"]
+    run([BIN / "uv", "pip", "install", "--python", "host", *pins, *packages], folder)
+    return folder / "host/bin"
+
+
+def assert_same_results(folder, demo):
+    for name in ("demo", "theory"):
+        found, local = outputs(folder / "results" / name), outputs(demo / "results" / name)
+        assert found.keys() == local.keys()
+        assert [path for path in local if found[path] != local[path]] == []
+
+
+@pytest.mark.parametrize(
+    "source", ['"{0}/Snakefile"', 'gitfile("{0}", path="Snakefile", ref="main")']
+)
+def test_as_a_module(demo, repository, tmp_path, source):
+    (tmp_path / "Snakefile").write_text(
+        f"module nucmech:\n    snakefile: {source.format(repository)}\n"
+        '    config: {"max_threads": 1}\n    prefix: "chromatin"\n\n'
+        "use rule * from nucmech as nucmech_*\n"
+    )
+    assert "nucmech_plot_heat_maps" in run([*SNAKEMAKE, "-n", "nucmech_all"], tmp_path)
+    run([*SNAKEMAKE, f"chromatin/{MODEL}", "--cores", 2], tmp_path)
+    assert (tmp_path / "chromatin" / MODEL).read_bytes() == (demo / MODEL).read_bytes()
+
+
+def test_through_the_generic_profile(demo, tmp_path):
+    # A qsub that starts its last argument, the job script, and prints an id.
+    qsub = tmp_path / "qsub"
+    qsub.write_text(
+        '#!/bin/bash\necho "$@" >> submitted\nbash "${!#}" > /dev/null 2>&1 &\necho $!\n'
+    )
+    qsub.chmod(0o755)
+    target = "results/demo/tables/genes.bed"
+    profile = ["--profile", ROOT / "profiles/generic", "--seconds-between-status-checks", 1]
+    run(command(tmp_path, target, *profile), tmp_path, PATH=f"{tmp_path}:{os.environ['PATH']}")
+    assert (tmp_path / target).read_bytes() == (demo / target).read_bytes()
+    assert "nucmech.read_genes" in (submitted := (tmp_path / "submitted").read_text())
+    assert "ncpus=1:mem=" in submitted and "TBD" not in submitted
+
+
+@on_request
+def test_on_a_real_slurm(demo, tmp_path):
+    options = [
+        *("--profile", ROOT / "profiles/slurm", "--slurm-status-command", "squeue"),
+        *("--slurm-init-seconds-before-status-checks", 2, "--seconds-between-status-checks", 1),
+    ]
+    printed = run([TOOLS / "with-slurm", *command(tmp_path, *options)], tmp_path)
+    assert "has been submitted with SLURM jobid" in printed
+    assert "localrule gather_metagenes" in printed and "localrule predict" not in printed
+    assert_same_results(tmp_path, demo)
+
+
+@on_request
+def test_with_conda_envs_from_a_host_that_has_only_snakemake(demo, tmp_path):
+    host = new_environment(tmp_path, "snakemake")
+    assert "No module named 'numpy'" in run(
+        [host / "python", "-c", "import numpy"], tmp_path, False
+    )
+    path = os.pathsep.join(map(str, [TOOLS / "conda-stand-in", host, BIN, os.environ["PATH"]]))
+    tools = {"PATH": path, "UV_COMPILE_BYTECODE": "1"}
+    start = [host / "snakemake", "-s", ROOT / "Snakefile", "--cores", 2, "--sdm", "conda"]
+    run(start, tmp_path, **tools)
+    assert_same_results(tmp_path, demo)
+
+    # The rules that the demo does not reach: a download, a saved model, and dyads as bigWig.
+    (tmp_path / "saved.yaml").write_text(
+        "name: saved\ndownloads: results/demo/simulated\npredict: {mean_occupancy: 0.7}\n"
+        "genome: {name: genome.fa}\n"
+    )
+    run([*start, "--configfile", "saved.yaml"], tmp_path, **tools)
+    run([*start, "--", "results/demo/tracks/simulated_in_vivo.dyads.bw"], tmp_path, **tools)
+    assert (tmp_path / "results/saved/tables/learned_sequence.nucleosomes.bed").stat().st_size
+
+
+@on_request
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_installed_outside_the_checkout(demo, repository, tmp_path, route):
+    if route == "wheel":
+        run([BIN / "uv", "build", "--out-dir", tmp_path / "dist", repository], tmp_path)
+    package = next(tmp_path.glob("dist/*.whl"), f"git+file://{repository}")
+    host = new_environment(tmp_path, package)
+    run([host / "nucmech", "init"], tmp_path)
+    assert "exists already" in run([host / "nucmech", "init"], tmp_path, ok=False)
+    starter = tmp_path / "config.yaml"
+    starter.write_text(starter.read_text().replace("my_chromatin", "demo"), encoding="utf-16")
+    assert "plot_heat_maps" in run([host / "nucmech", "run", "-n"], tmp_path)
+    run([host / "nucmech", "run", MODEL, "--cores", 2], tmp_path)
+    assert (tmp_path / MODEL).read_bytes() == (demo / MODEL).read_bytes()
+    example = "import nucmech; print(len(nucmech.load_model().predict('ACGT' * 50).occupancy))"
+    assert run([host / "python", "-c", example], tmp_path).strip() == "200"

@@ -1,0 +1,60 @@
+"""Where the project's files are, and how tests run its workflow."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+from nucmech.workflow.config import load_config
+from nucmech.workflow.plan import Plan
+
+ROOT = Path(__file__).resolve().parents[1]
+SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+QUICK = {"steps": dict.fromkeys(["theory", "interactions", "energies", "learned"], False)}
+
+
+def plan(**given):
+    return Plan(load_config(given, ROOT / "config.yaml", ROOT / "config" / "schema.yaml"))
+
+
+def run(command, folder, ok=True, **environment):
+    """Run a command, check that it ended as expected, and return all that it printed."""
+    done = subprocess.run(
+        list(map(str, command)),
+        cwd=folder,
+        env=os.environ | environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=1500,
+    )
+    assert (done.returncode == 0) == ok, done.stdout[-6000:]
+    return done.stdout
+
+
+def command(folder, *arguments, config=None, cores=2, root=ROOT):
+    options = ["-s", root / "Snakefile", "-d", folder, "--cores", cores]
+    if config is not None:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        Path(folder, "test.yaml").write_text(yaml.safe_dump(config))
+        options += ["--configfile", Path(folder, "test.yaml")]
+    return list(map(str, [*SNAKEMAKE, *arguments, *options]))
+
+
+def snakemake(folder, *arguments, ok=True, **options):
+    return run(command(folder, *arguments, **options), folder, ok)
+
+
+def jobs_planned(output):
+    """The rules in the job table that Snakemake prints."""
+    table = output.partition("Job stats:")[2].partition("total")[0]
+    return {line.split()[0] for line in table.splitlines()[3:]}
+
+
+def outputs(folder):
+    """The bytes of a run's tables, tracks and models."""
+    kinds = ("tables", "tracks", "models")
+    files = (file for kind in kinds for file in Path(folder, kind).rglob("*") if file.is_file())
+    return {str(file.relative_to(folder)): file.read_bytes() for file in files}

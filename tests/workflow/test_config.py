@@ -1,0 +1,123 @@
+import pytest
+import yaml
+
+from nucmech.errors import InputError
+from nucmech.workflow.resources import COSTS, Estimator
+from project import ROOT, plan
+
+
+def dataset(name="wt", condition="in_vivo", **more):
+    return {"name": name, "condition": condition, "signal": "dyads", "files": ["a.bg"]} | more
+
+
+def test_nothing_of_the_demo_leaks_into_a_users_config():
+    mine = plan(name="mine", genome="ref.fa", genes="genes.bed", datasets=[dataset()])
+    assert "sim" not in str({k: v for k, v in mine.config.items() if k != "simulation"})
+    assert not mine.simulated and mine.datasets == ["wt"] and len(mine.models) == 7
+    assert mine.label("sequence") == "sequence (fitted in vivo)"
+
+
+def test_mappings_merge_over_the_defaults():
+    settings = plan(barriers={"minimal": {"tss": {"height": 3}}}).barrier_settings("minimal")
+    assert settings["mean_energy"] == 0.56
+    assert settings["tss"] == {
+        "height": 3,
+        "offset": None,
+        "sigma_upstream": 80,
+        "sigma_downstream": 30,
+    }
+
+
+def test_values_are_read_as_people_and_command_lines_write_them():
+    config = plan(
+        Name=2024,
+        genome="ref.fa",
+        holdout=2,
+        exclude=None,
+        steps={"theory": "False"},
+        sequence={"training_bp": "1e6"},
+        preprocessing={"gap": "null"},
+        datasets=[dataset(condition="In vivo", files="one.bam")],
+    ).config
+    assert (config["name"], config["holdout"], config["exclude"]) == ("2024", ["2"], [])
+    assert config["steps"]["theory"] is False and config["preprocessing"]["gap"] is None
+    assert repr(config["sequence"]["training_bp"]) == "1000000"
+    assert config["datasets"][0]["condition"] == "in_vivo"
+    assert config["datasets"][0]["files"] == ["one.bam"]
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"holdot": []}, "unknown key 'holdot'. Did you mean 'holdout'"),
+        ({"barriers": {"minimal": {"tss": {"hight": 1}}}}, "minimal.tss.hight'. Did you mean 'h"),
+        ({"datasets": [dataset(signal="dyad")]}, "Did you mean 'dyads'"),
+        ({"datasets": [dataset(file="x")]}, "Did you mean 'files'"),
+        ({"datasets": [dataset("Minimal")]}, "model's name"),
+        ({"datasets": [dataset(), dataset("WT")]}, "2 data sets are called 'wt'"),
+        ({"datasets": [dataset(files=["http://a.test/x", "http://b.test/x"])]}, "both called x"),
+        ({"datasets": [dataset()], "sequence": {"train_on": "wtt"}}, "Did you mean 'wt'"),
+        ({"datasets": [dataset()], "genome": None}, "no `genome`"),
+        ({"genome": {"sha256": "0" * 64}}, "needs a url"),
+        ({"name": "../up"}, "should be letters"),
+        ({"name": "theory"}, "another name"),
+        ({"preprocessing": {"max_occupancy": 1}}, "max_occupancy"),
+        ({"preprocessing": {"sigma": float("nan")}}, "sigma"),
+        ({"phi": {"models": "table"}}, "names no file"),
+        ({"predict": {"mu": 1, "mean_occupancy": 0.5}}, "not both"),
+        ({"predict": {"models": ["learned_sequense"]}}, "Did you mean 'learned_sequence'"),
+    ],
+)
+def test_mistakes_are_refused_with_their_remedy(given, message):
+    with pytest.raises(InputError, match=message):
+        plan(**{"genome": "ref.fa"} | given)
+
+
+@pytest.mark.parametrize(
+    ("given", "models"),
+    [
+        ({}, ["learned_sequence"]),
+        ({"genes": "g"}, ["learned_sequence", "learned_combined"]),
+        ({"datasets": [dataset()]}, ["sequence", "learned_sequence"]),
+        (
+            {
+                "datasets": [dataset(condition="in_vitro")],
+                "genes": "g",
+                "steps": {"learned": False},
+            },
+            ["sequence"],
+        ),
+        (
+            {"datasets": [dataset()], "predict": {"models": ["sequence"]}},
+            ["sequence", "learned_sequence", "saved_sequence"],
+        ),
+    ],
+)
+def test_the_models_follow_from_the_data(given, models):
+    assert plan(genome="ref.fa.gz", **given).models == models
+
+
+def test_the_papers_config_trains_as_the_paper_did():
+    paper = plan(**yaml.safe_load((ROOT / "config/paper.yaml").read_text()))
+    trainers = [paper.trainers[name] for name in ("sequence", "combined", "combined_phi")]
+    assert trainers == ["Zhang_in_vitro", "Kaplan_in_vivo", "Zawadzki"]
+    assert [row["data"] for row in paper.metagene_rows()] == [
+        ["Kaplan_in_vivo", "Kaplan_in_vitro", "Zhang_in_vitro"],
+        ["Zawadzki", "Mavrich"],
+    ]
+
+
+@pytest.mark.parametrize("kind", COSTS)
+def test_resources_grow_on_retry(kind):
+    estimator = Estimator("absent.fai", 1, 4, [10**7])
+    assert estimator.memory_mb(kind, 9, 1, attempt=2) > estimator.memory_mb(kind, 9, 1, attempt=1)
+    assert estimator.minutes(kind, 9, attempt=2) > estimator.minutes(kind, 9, attempt=1)
+
+
+def test_resources_follow_the_indexed_genome(tmp_path):
+    index = tmp_path / "genome.fa.fai"
+    estimator = Estimator(index, 1, 4, [])
+    small = estimator.memory_mb("predict", 0, 1, 1), estimator.threads("predict")
+    index.write_text("chr1\t250000000\t6\t60\t61\n")
+    assert small[0] < 1000 and small[1] == 1
+    assert 3000 < estimator.memory_mb("predict", 0, 4, 1) <= 4000

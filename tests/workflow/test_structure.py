@@ -1,0 +1,85 @@
+"""Imports point one way, and every list of dependencies tells the same story."""
+
+import ast
+import re
+import sys
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+from nucmech.workflow.sources import Sources
+from project import ROOT
+
+SCRIPTS = ROOT / "scripts"
+SOURCES = Sources(lambda name: (SCRIPTS / name).read_text() if (SCRIPTS / name).is_file() else None)
+MAY_IMPORT = {
+    "physics": set(),
+    "genome": {"physics"},
+    "models": {"physics", "genome"},
+    "analysis": {"physics", "genome", "models"},
+    "io": {"physics", "genome", "models"},
+    "plots": set(),
+    "workflow": set(),
+}
+# Packages that arrive with a pinned one.
+BROUGHT_BY = {"llvmlite": "numba", "requests": "pooch", "urllib3": "pooch"}
+
+
+def third_party(entry):
+    found = set()
+    for path in SOURCES.reach(entry):
+        for node in ast.walk(ast.parse(SOURCES.read(path))):
+            if isinstance(node, ast.Import):
+                found |= {alias.name.split(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                found.add(node.module.split(".")[0])
+    found -= {*sys.stdlib_module_names, "nucmech", "snakemake"}
+    return {BROUGHT_BY.get(name, name).lower() for name in found}
+
+
+def env_pins(name):
+    listed = yaml.safe_load((ROOT / "envs" / f"{name}.yaml").read_text())["dependencies"]
+    return dict(pin.replace("-base", "").split("=") for pin in listed)
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_point_one_way(layer):
+    for file in (SCRIPTS / "nucmech" / layer).rglob("*.py"):
+        reached = {path.split("/")[1] for path in SOURCES.reach(str(file.relative_to(SCRIPTS)))}
+        assert reached & MAY_IMPORT.keys() <= {layer} | MAY_IMPORT[layer], file
+
+
+def test_imports_are_written_so_that_the_digest_sees_them():
+    unseen = re.compile(r"^\s*(import nucmech|from \.|from nucmech\.physics import)", re.MULTILINE)
+    assert [file for file in SCRIPTS.rglob("*.py") if unseen.search(file.read_text())] == []
+
+
+def test_the_snakefile_needs_only_what_snakemake_brings():
+    for part in ("plan", "resources", "lock", "sources"):
+        assert third_party(f"nucmech/workflow/{part}.py") <= {"yaml", "jsonschema"}
+
+
+def test_each_rule_names_its_scripts_digest_and_an_env_that_serves_it():
+    text = "".join(file.read_text() for file in (ROOT / "rules").glob("*.smk"))
+    rules = [rule for rule in re.split(r"\n *rule ", text) if "script:" in rule]
+    used = set()
+    for rule in rules:
+        script, env = (re.search(rf"\.\./{kind}/(\w+)", rule)[1] for kind in ("scripts", "envs"))
+        used.add(f"{script}.py")
+        assert third_party(f"{script}.py") <= env_pins(env).keys(), script
+        assert f'code("{script}")' in rule
+        assert all(key in rule for key in ("log:", "benchmark:", "threads:", "needs(")), script
+    assert used == {file.name for file in SCRIPTS.glob("*.py")}
+
+
+def test_pins_agree():
+    lines = re.findall(r"^(\S+)==(\S+)", (ROOT / "requirements.txt").read_text(), re.MULTILINE)
+    pins = {name.lower(): version for name, version in lines}
+    for file in (ROOT / "envs").glob("*.yaml"):
+        assert env_pins(file.stem).items() <= (pins | {"python": "3.11"}).items()
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    listed = map(Requirement, project["dependencies"] + project["optional-dependencies"]["cluster"])
+    ranges = {wanted.name.lower(): wanted.specifier for wanted in listed}
+    assert all(version in ranges[name] for name, version in pins.items())
