@@ -1,0 +1,60 @@
+"""The usual spellings of column names."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+# Within a role, an earlier spelling wins over a later one.
+_SPELLINGS = {
+    "chromosome": "chromosome chrom chr seqnames seqname seqid space contig scaffold chrom1 chr1 "
+    "chromosomename chromname chrname chromosomescaffoldname chromosomenumber chrid ref reference",
+    "start": "txstart transcriptstart chromstart start genestart startposition startpos begin "
+    "left start1 fragmentstart from",
+    "end": "txend transcriptend chromend end geneend endposition endpos stop right end1 "
+    "fragmentend to",
+    "strand": "strand genestrand orientation direction strand1",
+    "width": "width length size fragmentlength",
+    "position": "dyad dyadposition dyadpos position pos coordinate coord location center centre "
+    "midpoint smtpos summit bp base",
+    "count": "count counts reads readcount dyads dyadcount dyadcounts n",
+    "value": "value values occupancy occ signal coverage datavalue score ncpscore smtvalue",
+    "gene": "geneid genestableid ensemblgeneid orf systematicname locustag gene genename name2 "
+    "name symbol genesymbol id locus feature featurename transcriptid transcript",
+    "tss": "tss transcriptionstartsite transcriptionstart tssposition tsspos tsscoordinate",
+    "tts": "tts tes transcriptionterminationsite transcriptionendsite transcriptionend "
+    "ttsposition ttspos tesposition ttscoordinate pas polyasite",
+    "linker": "linker linkerlength linkerbp",
+    "phi": "phi phikt φ",
+}
+_KNOWN = {spelling for spellings in _SPELLINGS.values() for spelling in spellings.split()}
+_REMARK = re.compile(r"\(.*?\)|\[.*?\]|(?:[01]|zero|one)[ _-]?based")
+
+
+def plain(name: str) -> str:
+    """A column's name without case, punctuation, or remarks such as "(bp)"."""
+    name = _REMARK.sub("", unicodedata.normalize("NFKC", name).casefold())
+    return re.sub(r"[\W_]", "", name)
+
+
+def is_header(cells: Sequence[str]) -> bool:
+    return len({plain(cell) for cell in cells} & _KNOWN) >= 2
+
+
+def find_roles(header: Sequence[str]) -> dict[str, int]:
+    """The index of the column that plays each role, for the roles that are present."""
+    names = [plain(cell) for cell in header]
+    roles = {}
+    for role, spellings in _SPELLINGS.items():
+        if found := [name for name in spellings.split() if name in names]:
+            roles[role] = names.index(found[0])
+    return roles
+
+
+def stated_first_base(header: Sequence[str], column: int) -> int | None:
+    """The number of a chromosome's first base, where the header gives it away."""
+    if stated := re.search(r"([01]|zero|one)[ _-]?based", header[column].casefold()):
+        return int(stated[1] in ("1", "one"))
+    if plain(header[column]) in ("chromstart", "txstart"):
+        return 0
+    # These names come from R's genomic ranges.
+    return 1 if {"space", "seqnames"} & {plain(cell) for cell in header} else None

@@ -1,0 +1,136 @@
+"""A user's file as bytes: its name in messages, its compression, and what its first bytes say."""
+
+import bz2
+import gzip
+import lzma
+import os
+import shutil
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from nucmech.atomic import PathLike
+from nucmech.errors import InputError
+
+_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh91AY": bz2, b"\xfd7zXZ\0": lzma}
+_MOST_LAYERS = 3
+_BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+_SIGNATURES = {
+    b"BAM\1": "BAM",
+    b"CRAM": "CRAM",
+    b"\x26\xfc\x8f\x88": "bigWig",
+    b"\x88\x8f\xfc\x26": "bigWig",
+    b"MATLAB 5": "MATLAB",
+    b"MATLAB 7": "MATLAB 7.3",
+    b"\xeb\xf2\x89\x87": "bigBed",
+    b"\x43\x27\x41\x1a": "2bit",
+    b"PK\3\4": "zip or Excel",
+    b"\xd0\xcf\x11\xe0": "Excel",
+    b"\x28\xb5\x2f\xfd": "Zstandard",
+    b"%PDF-": "PDF",
+    b"version https://git-lfs": "Git LFS pointer",
+    b"<!DOCTYPE html": "HTML",
+    b"<!doctype html": "HTML",
+    b"<html": "HTML",
+}
+_REMEDIES = {
+    "MATLAB 7.3": "In MATLAB, save it again with the option -v7.",
+    "bigBed": "Convert it with bigBedToBed.",
+    "2bit": "Convert it with twoBitToFa.",
+    "zip or Excel": "Unpack it, or save the sheet as CSV.",
+    "Excel": "Save the sheet as CSV.",
+    "Zstandard": "Unpack it, or compress it with gzip.",
+    "Git LFS pointer": "Fetch the file itself with git lfs pull.",
+    "HTML": "A web page was saved in its place: fetch the file itself.",
+}
+FETCH_AGAIN = "Fetch or make the file again."
+
+
+def shown(path: PathLike) -> str:
+    """The path for messages: the user's own file, not the workflow's link to it."""
+    file = Path(path)
+    return str(file.parent / file.readlink() if file.is_symlink() else file)
+
+
+def fault(path: PathLike, problem: str, line: int | None = None) -> InputError:
+    """The error for a problem in a file, or in one of its lines."""
+    place = shown(path) if line is None else f"{shown(path)}, line {line}"
+    return InputError(f"{place}: {problem}")
+
+
+@contextmanager
+def open_bytes(path: PathLike) -> Iterator[IO[bytes]]:
+    """The file's content, unpacked as it is read."""
+    try:
+        with ExitStack() as stack:
+            stream: Any = stack.enter_context(Path(path).open("rb"))
+            _check_bgzf_end(path, stream)
+            for _ in range(_MOST_LAYERS):
+                head = stream.peek(8)
+                found = [name for mark, name in _COMPRESSIONS.items() if head.startswith(mark)]
+                if not found:
+                    break
+                stream = stack.enter_context(found[0].open(stream))
+            yield stream
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise fault(path, f"cannot be opened ({error.strerror}). Check the path.") from error
+    except EOFError as error:
+        raise fault(path, f"the compressed file is truncated. {FETCH_AGAIN}") from error
+    except (OSError, zlib.error, lzma.LZMAError) as error:
+        if getattr(error, "errno", None):
+            raise InputError(f"while reading {shown(path)}: {error}.") from error
+        raise fault(path, f"the compressed data are damaged ({error}). {FETCH_AGAIN}") from error
+
+
+def signature(path: PathLike) -> str | None:
+    """The format that the first bytes announce, or None for ordinary text."""
+    with open_bytes(path) as stream:
+        head = stream.read(64)
+    return next((name for mark, name in _SIGNATURES.items() if head.startswith(mark)), None)
+
+
+def wrong_format(path: PathLike, found: str) -> InputError:
+    remedy = _REMEDIES.get(found, "Check which file the config names here.")
+    return fault(path, f"this is a {found} file, which cannot be used here. {remedy}")
+
+
+@contextmanager
+def unpacked(path: PathLike, folder: Path) -> Iterator[Path]:
+    """The binary file as its library expects it: itself, or an unpacked copy in `folder`."""
+    with open_bytes(path) as stream, Path(path).open("rb") as raw:
+        head = raw.read(16)
+        # BAM is compressed by nature.
+        if stream.read(4) == head[:4] or (_is_bgzf(head) and signature(path) == "BAM"):
+            copy = None
+        else:
+            stream.seek(0)
+            copy = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
+            shutil.copyfileobj(stream, copy)
+            copy.flush()
+    if copy is None:
+        yield Path(path).absolute()
+    else:
+        # The copy has no name, so even a killed job leaves nothing behind.
+        with copy:
+            copy.seek(0)
+            yield Path(f"/dev/fd/{copy.fileno()}")
+
+
+def tail(path: PathLike, size: int) -> bytes:
+    """The file's last bytes as stored, where binary formats put an end mark."""
+    with Path(path).open("rb") as file:
+        file.seek(max(file.seek(0, os.SEEK_END) - size, 0))
+        return file.read()
+
+
+def _is_bgzf(head: bytes) -> bool:
+    return head[:4] == _BGZF_END[:4] and head[12:14] == b"BC"
+
+
+def _check_bgzf_end(path: PathLike, stream: Any) -> None:
+    # Cut between two blocks, such a file is still valid gzip.
+    if _is_bgzf(stream.peek(16)) and tail(path, len(_BGZF_END)) != _BGZF_END:
+        raise fault(path, f"the file is truncated: its end mark is missing. {FETCH_AGAIN}")

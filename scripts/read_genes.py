@@ -1,0 +1,16 @@
+"""Read the user's genes: one transcript each, on the genome's chromosomes."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.gene_store import write_bed, write_genes
+from nucmech.io.genes import import_genes
+from nucmech.io.genome import Genome
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    genes = import_genes(snakemake.input.genes, Genome(snakemake.input.genome).lengths)
+    write_genes(snakemake.output.genes, genes)
+    write_bed(snakemake.output.bed, genes)

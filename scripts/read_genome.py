@@ -1,0 +1,12 @@
+"""Copy the user's FASTA into a clean, indexed one."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.genome import import_genome
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    import_genome(snakemake.input.fasta, snakemake.output.fasta)

@@ -1,0 +1,20 @@
+"""Read one file of a data set into a track."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.genome import Genome
+from nucmech.io.maps.importing import import_map
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    import_map(
+        snakemake.input.map,
+        snakemake.output.track,
+        Genome(snakemake.input.genome).lengths,
+        snakemake.params.dataset,
+        snakemake.params.footprint,
+        chain=snakemake.input.get("chain") or None,
+    )
