@@ -16,6 +16,14 @@ footprint: 147  # DNA covered by one particle
 
 # What each data set gets unless it says otherwise. docs/inputs.md explains the reading options.
 dataset_defaults:
+  fragment_lengths: null  # [shortest, longest] to keep; null is [120, 180], scaled to the footprint
+  read_shift: null  # from a single read's 5' end to its dyad, or estimate; null is half the footprint
+  min_mapq: 10  # drop alignments of lower mapping quality; 0 also keeps reads in repeats
+  drop_duplicates: false  # true drops flagged duplicates, which in deep MNase maps are mostly real
+  scale: linear  # log2 for an occupancy track of log ratios
+  chain: null  # a liftOver chain from the files' assembly to the genome
+  value_column: null  # a column's name or number, if the wrong one is taken; 0 counts rows
+  first_base: null  # 0 or 1, for a table that does not count as its format usually does
   with_phi: false  # true compares this in vivo map with the _phi models, and fits them to the first
 
 # ---- Optional stages. Switch off what you do not need; their targets stay available. ----

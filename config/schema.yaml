@@ -31,6 +31,19 @@ $defs:
     uniqueItems: true
     items: {type: string, pattern: '^\S', description: "a region such as chrI:1,001-2,000"}
   reading_options: &reading_options
+    fragment_lengths: {type: [array, "null"], minItems: 2, maxItems: 2, items: *count}
+    read_shift:
+      type: [integer, string, "null"]
+      minimum: 0
+      maximum: 1000
+      pattern: "^estimate$"
+      description: a number of bp, or estimate
+    min_mapq: {type: integer, minimum: 0, maximum: 255}
+    drop_duplicates: *flag
+    scale: {enum: [linear, log2]}
+    chain: *optional_file
+    value_column: {type: [integer, string, "null"], minimum: 0, minLength: 1}
+    first_base: {enum: [0, 1, null]}
     with_phi: *flag
   datasets: &datasets
     type: array

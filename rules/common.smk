@@ -116,7 +116,7 @@ def start_run(folders):
 
 
 GENOME = work("genome.fa")
-GENES = work("genes.tsv") if PLAN.has_genes else []
+GENES = work("genes.json") if PLAN.has_genes else []
 ESTIMATOR = Estimator(
     f"{GENOME}.fai",
     PLAN.groups,

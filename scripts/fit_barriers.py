@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 from nucmech.io.gene_store import read_genes
 from nucmech.io.genome import Genome
-from nucmech.io.settings import chosen_phi, training_chromosomes
-
 from nucmech.io.models import read_model, write_model
+from nucmech.io.phi_choice import chosen_phi
+from nucmech.io.settings import training_chromosomes
 from nucmech.io.track import TrackFile
 from nucmech.models.barrier_fit import equivalent_mean_energy, fit_barrier_model, flat_model
 from nucmech.workflow.job import job

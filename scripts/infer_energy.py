@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.genome import Genome
-from nucmech.io.settings import chosen_phi
 from tqdm import tqdm
 
 from nucmech.genome.tiles import Tile, tiles
+from nucmech.io.genome import Genome
+from nucmech.io.phi_choice import chosen_phi
 from nucmech.io.track import TrackFile, write_track
 from nucmech.models.inference import SECTION_BP, chemical_potential, infer_energy
 from nucmech.parallel import thread_map

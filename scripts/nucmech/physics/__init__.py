@@ -17,6 +17,8 @@ _HOMES = {
     "most_probable_configuration": "configurations",
     "Fluid": "fluid",
     "homogeneous_fluid": "fluid",
+    "lattice_gas": "fluid",
+    "continuum_gas": "fluid",
 }
 __all__ = list(_HOMES)
 

@@ -1,0 +1,55 @@
+"""The docs' examples run, and what they point to exists."""
+
+import re
+
+import numpy as np
+import pytest
+import yaml
+
+import nucmech
+from nucmech import physics
+from nucmech.names import MODELS
+from project import ROOT, plan
+
+PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PYTHON_PAGE = (ROOT / "docs/python.md").read_text()
+
+
+def blocks(text, language):
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+@pytest.mark.parametrize("example", blocks(PYTHON_PAGE, "python"))
+def test_python_examples_run(example):
+    exec(example, {})
+
+
+@pytest.mark.parametrize("page", ["config.md", "your-data.md"])
+def test_config_examples_pass_the_check(page):
+    examples = blocks((ROOT / "docs" / page).read_text(), "yaml")
+    assert examples and all(plan(**yaml.safe_load(example)).models for example in examples)
+
+
+@pytest.mark.parametrize("package", [nucmech, physics])
+def test_every_public_name_exists_and_is_documented(package):
+    for name in package.__all__:
+        assert getattr(package, name) and f"`{name}" in PYTHON_PAGE
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), (page.name, target)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_shipped_models_open_and_say_what_they_were_fitted_to(name):
+    model = nucmech.load_model(name)
+    assert model.name == name and not model.trained_on["simulated"]
+    assert not set(model.trained_on["chromosomes"]) & set(model.trained_on["held_out"])
+    if "sequence" in name:
+        rich, poor = (model.predict(unit * 300).energy for unit in ("GCAGT", "AAAAT"))
+        assert np.nanmean(rich) < np.nanmean(poor)
+    else:
+        with pytest.raises(nucmech.InputError, match="needs genes"):
+            model.predict("ACGT" * 100)
