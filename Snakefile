@@ -1,4 +1,4 @@
-"""nucmech: nucleosomes as hard rods with neighbour interactions (Chereji & Morozov 2011)."""
+# nucmech: nucleosomes as hard rods with neighbour interactions (Chereji & Morozov 2011).
 
 from snakemake.utils import min_version
 

@@ -1,4 +1,4 @@
-"""The checked config, and the names of paths and resources that all stages share."""
+# The checked config, and the names of paths and resources that all stages share.
 
 import re
 from pathlib import Path

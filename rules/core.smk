@@ -1,4 +1,4 @@
-"""Find the package that belongs to this Snakefile, wherever the Snakefile came from."""
+# Find the package that belongs to this Snakefile, wherever the Snakefile came from.
 
 import os
 import runpy
@@ -32,7 +32,9 @@ for part in ("plan", "resources", "lock"):
 # Jobs under conda inherit sys.path; in the others, PYTHONPATH outranks an installed nucmech.
 SCRIPTS_FOLDER = str(Path(bundled("scripts/nucmech/__init__.py")).parents[1])
 sys.path.insert(0, SCRIPTS_FOLDER)
-os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [SCRIPTS_FOLDER, os.getenv("PYTHONPATH")])))
+os.environ.update(
+    PYTHONPATH=os.pathsep.join(filter(None, [SCRIPTS_FOLDER, os.getenv("PYTHONPATH")]))
+)
 
 
 def code(script):

@@ -1,4 +1,4 @@
-"""Figures of the data and models. Each reads tables alone, so restyling recomputes nothing."""
+# Figures of the data and models. Each reads tables alone, so restyling recomputes nothing.
 
 
 if PLAN.datasets:
@@ -101,7 +101,12 @@ rule plot_words:
     input:
         table=result("tables/sequence_words.tsv"),
     output:
-        figure(result("figures/sequence_words"), "sequence_words", "Models", item="sequence: word energies"),
+        figure(
+            result("figures/sequence_words"),
+            "sequence_words",
+            "Models",
+            item="sequence: word energies",
+        ),
     log:
         log("plot_words"),
     benchmark:

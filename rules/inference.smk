@@ -1,4 +1,4 @@
-"""Density to one-body energies, with the chemical potential removed."""
+# Density to one-body energies, with the chemical potential removed.
 
 
 rule infer_energy:

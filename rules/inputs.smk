@@ -1,4 +1,4 @@
-"""Raw files to a clean genome, transcripts, and counts per dyad."""
+# Raw files to a clean genome, transcripts, and counts per dyad.
 
 
 if PLAN.simulated:

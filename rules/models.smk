@@ -1,4 +1,4 @@
-"""The paper's models, fitted on the training chromosomes, and saved models."""
+# The paper's models, fitted on the training chromosomes, and saved models.
 
 
 if PLAN.datasets:

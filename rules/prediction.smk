@@ -1,4 +1,4 @@
-"""Models to tracks, and tracks to files for a genome browser."""
+# Models to tracks, and tracks to files for a genome browser.
 
 
 rule predict:

@@ -1,4 +1,4 @@
-"""Counts to a masked, smooth, normalised density, and how good the map is."""
+# Counts to a masked, smooth, normalised density, and how good the map is.
 
 
 rule preprocess:

@@ -1,4 +1,4 @@
-"""The numbers behind the figures, the scores, and the paper's claims."""
+# The numbers behind the figures, the scores, and the paper's claims.
 
 
 rule average_over_genes:

@@ -1,4 +1,4 @@
-"""The named targets, and the record that each leaves."""
+# The named targets, and the record that each leaves.
 
 THEORY = INTERACTIONS = LEARNED = []
 FITTED = bool(PLAN.datasets)
@@ -24,6 +24,16 @@ PREDICTIONS = expand(
     ],
     name=PLAN.saved,
 )
+WITH_THEORY = FITTED and config["steps"]["theory"]
+SHOWN_TABLES = {
+    "Scores": result("tables/scores.tsv"),
+    "Claims of the paper: data": result("tables/claims.tsv"),
+    **({"Claims of the paper: theory": "results/theory/tables/claims.tsv"} if WITH_THEORY else {}),
+    **(
+        {"Recovery of the simulated truth": result("tables/recovery.tsv")} if PLAN.simulated else {}
+    ),
+    **{f"Quality of {name}": result(f"tables/quality/{name}.tsv") for name in PLAN.maps},
+}
 STEPS = {"theory": THEORY, "interactions": INTERACTIONS, "energies": ENERGIES, "learned": LEARNED}
 EVERYTHING = [
     *PAPER,
@@ -34,13 +44,13 @@ EVERYTHING = [
     *expand(rules.plot_region.output, region=PLAN.regions),
     *([*rules.plot_words.output, *rules.plot_scores.output] if FITTED else []),
     *(rules.gather_metagenes.output if PLAN.has_genes else []),
-    *(rules.measure_recovery.output if PLAN.simulated else []),
+    *([result("tables.html")] if FITTED else []),
     RECORD,
 ]
 
 
 onstart:
-    start_run([result(""), *(["results/theory/"] if FITTED and config["steps"]["theory"] else [])])
+    start_run([result(""), *(["results/theory/"] if WITH_THEORY else [])])
 
 
 rule record_run:
@@ -69,11 +79,35 @@ rule record_run:
         "../scripts/record_run.py"
 
 
+rule render_tables:
+    """Set the claims, scores and quality tables as one web page, which the report shows."""
+    input:
+        SHOWN_TABLES.values(),
+    output:
+        report(result("tables.html"), "../report/tables.rst", category="Tables"),
+    log:
+        log("render_tables"),
+    benchmark:
+        timing("render_tables")
+    localrule: True
+    conda:
+        "../envs/plot.yaml"
+    threads: 1
+    resources:
+        **needs("light"),
+    params:
+        headings=list(SHOWN_TABLES),
+        title=TITLE or PLAN.name,
+        code=code("render_tables"),
+    script:
+        "../scripts/render_tables.py"
+
+
 rule paper:
     """The paper's figures and claims, and nothing else."""
     input:
         PAPER,
-        THEORY,
+        THEORY if WITH_THEORY else [],
         RECORD,
 
 

@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.gene_store import read_genes
-
 from nucmech.analysis.gene_views import metagene_table
+from nucmech.io.gene_store import read_genes
 from nucmech.io.tables import write_table
 from nucmech.io.track import TrackFile
 from nucmech.workflow.job import job
@@ -14,4 +13,6 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     occupancy, genes = TrackFile(snakemake.input.occupancy), read_genes(snakemake.input.genes)
-    write_table(snakemake.output.table, metagene_table(snakemake.wildcards.track, occupancy, genes))
+    write_table(
+        snakemake.output.table, metagene_table(snakemake.wildcards["track"], occupancy, genes)
+    )

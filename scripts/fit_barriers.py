@@ -22,7 +22,7 @@ with job(snakemake):
     level = equivalent_mean_energy(params.settings["mean_energy"], formula, phi, params.footprint)
     words = read_model(inputs.sequence_model) if inputs.sequence_model else None
     model = fit_barrier_model(
-        flat_model(snakemake.wildcards.model, params.footprint, phi, words),
+        flat_model(snakemake.wildcards["model"], params.footprint, phi, words),
         genome,
         read_genes(inputs.genes),
         TrackFile(inputs.occupancy),

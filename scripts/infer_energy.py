@@ -21,7 +21,7 @@ with job(snakemake):
     phi = chosen_phi(snakemake.input.get("phi"), snakemake.params.formula, footprint)
     mus = {chrom: chemical_potential(density, chrom, phi, footprint) for chrom in density.lengths}
     progress = tqdm(
-        desc=f"{snakemake.wildcards.dataset}: inversion with Phi",
+        desc=f"{snakemake.wildcards['dataset']}: inversion with Phi",
         total=sum(density.lengths.values()),
         unit="bp",
         unit_scale=True,

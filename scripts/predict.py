@@ -2,12 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.gene_store import read_genes
-from nucmech.io.genome import Genome
-
 from nucmech.genome.coverage import Coverage
 from nucmech.genome.tiles import chromosome_group
 from nucmech.genome.tracks import dyad_offset
+from nucmech.io.gene_store import read_genes
+from nucmech.io.genome import Genome
 from nucmech.io.models import read_model
 from nucmech.io.track import TrackFile, write_track
 from nucmech.models.prediction import predict
@@ -21,7 +20,7 @@ with job(snakemake):
     model, genome = read_model(snakemake.input.model), Genome(snakemake.input.genome)
     genes = read_genes(snakemake.input.genes) if snakemake.input.genes else None
     chroms = chromosome_group(
-        genome.lengths, int(snakemake.wildcards.group), snakemake.params.groups
+        genome.lengths, int(snakemake.wildcards["group"]), snakemake.params.groups
     )
 
     with (

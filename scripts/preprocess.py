@@ -2,11 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.settings import read_regions
-
 from nucmech.genome.preprocessing import Recipe, ShownOccupancy, prepare
 from nucmech.genome.tiles import chromosome_group
 from nucmech.io.replicates import pool_replicates
+from nucmech.io.settings import read_regions
 from nucmech.io.track import TrackFile, write_track
 from nucmech.parallel import thread_map
 from nucmech.workflow.job import job
@@ -18,7 +17,7 @@ with job(snakemake):
     params = snakemake.params
     data = pool_replicates(snakemake.input.replicates, params.signal, params.footprint)
     lengths = data.signal.lengths
-    chroms = chromosome_group(lengths, int(snakemake.wildcards.group), params.groups)
+    chroms = chromosome_group(lengths, int(snakemake.wildcards["group"]), params.groups)
     excluded = read_regions(params.exclude, lengths, "exclude")
 
     with write_track(snakemake.output.density, lengths, chroms) as density:

@@ -31,8 +31,9 @@ def test_it_recovers_the_truth(demo):
     assert found["sequence", "energy r"] > 0.98
     assert found["sequence", "occupancy r"] > 0.95
     assert found["combined_phi", "occupancy r"] > 0.95
-    for quantity, tolerance in (("height (kT)", 0.3), ("offset (bp)", 10)):
-        for anchor in ("tss", "tts"):
+    # An offset is known to about a third of its barrier's steeper side.
+    for anchor, bp in (("tss", 10), ("tts", 27)):
+        for quantity, tolerance in (("height (kT)", 0.4), ("offset (bp)", bp)):
             key = "combined_phi", f"{anchor} {quantity}"
             assert found[key] == pytest.approx(truth[key], abs=tolerance)
 

@@ -89,7 +89,11 @@ def _about_sequence(run: Run) -> Iterator[Claim]:
     yield Claim(f"Rank of the N = {order} model", str(rank), str(facts["rank"]), agrees, note)
     if (r := facts["r_13_against_21_parameters"]) is not None:
         claim = "r between the 13- and 21-parameter energies"
-        yield Claim(claim, "0.9967", f"{r:.4f}", verdict(r > 0.99), f"Agrees above 0.99. {source}")
+        note = (
+            "Agrees above 0.99. The extra parameters act on a nucleosome's first and last base, "
+            f"where a map carries MNase's cutting bias. {source}"
+        )
+        yield Claim(claim, "0.9967", f"{r:.4f}", verdict(r > 0.99), note)
     spread = energy_moments(model, run.genome, None)[1]
     claim, ours = "Standard deviation of the sequence energies", f"{spread:.2f} kT"
     yield Claim(claim, "0.61 kT", ours, judged(abs(spread - 0.61) < 0.1), source)
@@ -107,8 +111,8 @@ def _about_barriers(run: Run) -> Iterator[Claim]:
             str(paper),
             f"{mean:.4f}",
             verdict(abs(mean - paper) <= _OCCUPANCY_TOLERANCE),
-            f"Agrees within {_OCCUPANCY_TOLERANCE}. The paper sets barriers by eye on Kaplan's map; "
-            f"ours are fitted to {run.models[name].trained_on['dataset']}.",
+            f"Agrees within {_OCCUPANCY_TOLERANCE}. The paper sets barriers by eye on Kaplan's "
+            f"map; ours are fitted to {run.models[name].trained_on['dataset']}.",
         )
     for name, paper in _MEAN_ENERGIES.items():
         model = run.models[name]

@@ -40,12 +40,12 @@ def most_probable(model: Model, energy: Floats) -> Ints:
 
 def energy_moments(model: Model, sequence: Track, genes: Genes | None) -> tuple[float, float]:
     """The genome-wide mean and standard deviation of u."""
-    count, total, squares = 0, 0.0, 0.0
+    sums = np.zeros(3)
     for tile in spread(tiles(sequence.lengths), _SAMPLE_BP):
         energy = model.binding_energy(Region(sequence, genes, *tile))
-        count, total, squares = count + len(energy), total + energy.sum(), squares + energy @ energy
-    mean = float(total / count)
-    return mean, max(float(squares / count) - mean**2, 0) ** 0.5
+        sums += len(energy), energy.sum(), energy @ energy
+    _, mean, square = (sums / sums[0]).tolist()
+    return mean, max(square - mean**2, 0) ** 0.5
 
 
 def with_density(

@@ -140,7 +140,7 @@ def _advance(
         past[j] = kept[j] * scale
     for j in range(footprint):
         fresh[j] = weights[j] * fugacity[j] * scale
-    return far * scale, doublings
+    return float(far * scale), int(doublings)
 
 
 @_kernel

@@ -1,6 +1,6 @@
 """Threads, memory and time for each rule, from the size of the genome and of its inputs.
 
-`python benchmarks/resources.py` compares these with what a run used.
+`python benchmarks/usage.py` compares these with what a run used.
 """
 
 import math
@@ -52,7 +52,7 @@ COSTS = {
 
 
 class Estimator:
-    """`index` is the genome's FASTA index, which Snakemake has made by the time it asks in earnest."""
+    """`index` is the genome's FASTA index. Snakemake asks again just before a job, when it exists."""
 
     def __init__(self, index: str, groups: int, max_threads: int, planned: Iterable[int]) -> None:
         self._index, self._groups, self._max_threads = Path(index), groups, max_threads

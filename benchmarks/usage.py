@@ -1,0 +1,48 @@
+"""Compare what each rule asked for with what it used: python benchmarks/usage.py [FOLDER]
+
+Reads the logs of the runs in FOLDER, and fails if any job used more than it declared.
+"""
+
+import re
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+_JOB = re.compile(
+    r"rule (?P<rule>\w+):\n(?:    .*\n)*?    log: (?P<log>.*)\n(?:    .*\n)*?"
+    r"    resources: (?P<resources>.*)"
+)
+_USED = re.compile(r"used ([\d.]+) CPU-seconds and (\d+) MB")
+
+
+def usage(folder: Path) -> pd.DataFrame:
+    """A row for each job's latest run."""
+    jobs = {}
+    for run in sorted(folder.glob(".snakemake/log/*.snakemake.log")):
+        for job in _JOB.finditer(run.read_text()):
+            log = folder / job["log"]
+            asked = dict(re.findall(r"(mem_mb|runtime)=(\d+)", job["resources"]))
+            if len(asked) == 2 and log.exists() and (used := _USED.search(log.read_text())):
+                seconds, megabytes = map(float, used.groups())
+                limits = 60 * int(asked["runtime"]), int(asked["mem_mb"])
+                jobs[log] = (job["rule"], seconds, megabytes, *limits)
+    columns = ["rule", "cpu_seconds", "peak_mb", "asked_seconds", "asked_mb"]
+    return pd.DataFrame(jobs.values(), columns=columns)
+
+
+def by_rule(jobs: pd.DataFrame) -> pd.DataFrame:
+    """Each rule's total time, its peak memory, and the largest share that a job used of each."""
+    shares = jobs.assign(
+        time_share=jobs["cpu_seconds"] / jobs["asked_seconds"],
+        memory_share=jobs["peak_mb"] / jobs["asked_mb"],
+    )
+    how = {"cpu_seconds": "sum", "peak_mb": "max", "time_share": "max", "memory_share": "max"}
+    return shares.groupby("rule", sort=False).agg(how)
+
+
+if __name__ == "__main__":
+    table = by_rule(usage(Path(sys.argv[1] if sys.argv[1:] else ".")))
+    print(table.round(2).to_string())
+    if table.empty or (table[["time_share", "memory_share"]] > 1).any(axis=None):
+        sys.exit("No job was found, or one used more than it declared.")

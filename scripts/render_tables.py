@@ -1,0 +1,14 @@
+"""Set tables as one web page."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.tables import read_table
+from nucmech.plots.page import save_page
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    tables = dict(zip(snakemake.params.headings, map(read_table, snakemake.input), strict=True))
+    save_page(snakemake.output[0], tables, snakemake.params.title)
