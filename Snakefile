@@ -14,10 +14,13 @@ include: "rules/common.smk"
 include: "rules/inputs.smk"
 include: "rules/preprocessing.smk"
 include: "rules/inference.smk"
+include: "rules/interaction.smk"
 include: "rules/models.smk"
+include: "rules/learned.smk"
 include: "rules/prediction.smk"
 include: "rules/tables.smk"
 include: "rules/figures.smk"
+include: "rules/theory.smk"
 include: "rules/targets.smk"
 
 

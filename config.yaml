@@ -48,6 +48,10 @@ phi:
   models: formula  # for minimal_phi and combined_phi: the same choice
   formula: {amplitude: 5, period: 10, decay: 50}  # the paper's damped cosine
   table: null  # a file with the columns linker and phi
+  estimate:
+    training_bp: 12000000  # a larger genome is sampled evenly
+    mean_occupancy: 0.75  # of the cells, which a map does not show; it bears on the size of Phi
+    resamples: 100  # of genome blocks, for the 95% intervals
 
 # ---- Models ----
 
@@ -81,12 +85,47 @@ barriers:
     tss: {height: null, offset: null}
     tts: {height: null, offset: null}
 
+learned:  # docs/learned.md shows how these were chosen
+  train_on: null  # a data set; null is the first in vivo one, or else the first
+  training_bp: 12000000  # a larger genome is sampled evenly
+  mean_occupancy: 0.75  # of the cells, which a map does not show; about 0.4 for dilute in vitro maps
+  phi: true  # also learn a free-form interaction
+  cutting_bias: true  # fit MNase's preference apart, so that it stays out of the energies
+  motifs: 32  # binding sites to look for; 0 leaves word energies alone
+  penalty: 3  # on the squared parameters; raise it if held-out scores fall far below training ones
+  passes: 20  # over the training data; time grows in proportion
+
 predict:
   # Shipped models by name, or model files. With no data sets, null is learned_sequence, and with
   # genes learned_combined too. Beside data sets, these are scored as saved_<name>.
   models: null
   mu: null  # replaces the model's own; higher packs more nucleosomes
   mean_occupancy: null  # or choose mu to give this genome-wide mean
+
+# ---- Figures 2 to 7. Values marked * are ours: the paper leaves them unstated. ----
+
+theory:
+  seed: 1  # of the random systems that the figures show
+  seeds: 20  # the claims take their median and range over this many, from `seed` on
+  length: 10000  # of the systems in Figures 3 and 4
+  phi: {amplitude: 5, period: 10, decay: 50}
+  ansatz: {mean_energy: 2.5, sd: 0.2, well_depth: 5, well_spacing: 1000}  # Figure 3
+  model_system:  # Figure 4
+    word_energy: 0.02  # each is drawn between minus and plus this
+    well_depth: 3
+    well_spacing: 2000
+    mean_energy: 2.5  # * <u - mu>, as in Figure 3
+    amplitude: 2  # * of Phi; the claims also give the result for phi.amplitude
+  phasing:  # Figures 5 to 7
+    height: 5
+    sigma: 30
+    sigma_left: 70  # in Figure 7
+    mean_energy: 5
+    mean_energy_c: 1  # in panel (c)
+    mean_energies: [5, 3, 1, -1]  # * the curves of (a) and (b), and the range of upper (h)
+    sigmas: [10, 30, 70, 120]  # * (c) and (d)
+    heights: [1, 3, 5, 10]  # * (e) and (f)
+    amplitudes: [0, 3, 5, 7]  # * (g), and the range of lower (h)
 
 # ---- Running ----
 
@@ -97,6 +136,3 @@ simulation:  # only used when there is no genome
   seed: 1
   chromosomes: [130000, 110000, 90000, 70000]  # lengths; the last is held out
   depth: 3  # reads per bp in each map
-
-learned:
-  train_on: null

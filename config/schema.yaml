@@ -13,6 +13,7 @@ $defs:
   positive: &positive {type: number, exclusiveMinimum: 0}
   count: &count {type: integer, minimum: 1}
   share: &share {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  usual_occupancy: &usual_occupancy {type: number, minimum: 0.1, maximum: 0.95}
   text: &text {type: string, minLength: 1}
   section: &section {type: object, additionalProperties: false}
   file: &file
@@ -57,6 +58,10 @@ $defs:
         signal: {enum: [dyads, starts, fragments, reads, occupancy]}
         files: {type: array, minItems: 1, uniqueItems: true, items: *file}
   phi_source: &phi_source {enum: [formula, table, estimate]}
+  formula: &formula
+    <<: *section
+    properties: {amplitude: *number, period: *positive, decay: *positive}
+  numbers: &numbers {type: array, minItems: 2, maxItems: 7, uniqueItems: true, items: *number}
   widths: &widths
     <<: *section
     properties:
@@ -100,10 +105,14 @@ properties:
     properties:
       inference: *phi_source
       models: *phi_source
-      formula:
-        <<: *section
-        properties: {amplitude: *number, period: *positive, decay: *positive}
+      formula: *formula
       table: *optional_file
+      estimate:
+        <<: *section
+        properties:
+          training_bp: *count
+          mean_occupancy: *usual_occupancy
+          resamples: {type: integer, minimum: 20}
   sequence:
     <<: *section
     properties:
@@ -122,12 +131,57 @@ properties:
       combined: *barrier_model
       minimal_phi: *barrier_model
       combined_phi: *barrier_model
+  learned:
+    <<: *section
+    properties:
+      train_on: *optional_name
+      training_bp: {type: integer, minimum: 10000}
+      mean_occupancy: *usual_occupancy
+      phi: *flag
+      cutting_bias: *flag
+      motifs: {type: integer, minimum: 0, maximum: 128}
+      penalty: *positive
+      passes: *count
   predict:
     <<: *section
     properties:
       models: {type: [array, "null"], minItems: 1, items: *file}
       mu: {type: [number, "null"]}
       mean_occupancy: {<<: *share, type: [number, "null"]}
+  theory:
+    <<: *section
+    properties:
+      seed: {type: integer, minimum: 0}
+      seeds: *count
+      length: {type: integer, minimum: 5000, maximum: 100000}
+      phi: *formula
+      ansatz:
+        <<: *section
+        properties:
+          mean_energy: *number
+          sd: {type: number, minimum: 0}
+          well_depth: *number
+          well_spacing: *count
+      model_system:
+        <<: *section
+        properties:
+          word_energy: *positive
+          well_depth: *number
+          well_spacing: {type: integer, minimum: 600, maximum: 5000}
+          mean_energy: *number
+          amplitude: *number
+      phasing:
+        <<: *section
+        properties:
+          height: *positive
+          sigma: *positive
+          sigma_left: *positive
+          mean_energy: *number
+          mean_energy_c: *number
+          mean_energies: *numbers
+          sigmas: {<<: *numbers, items: *positive}
+          heights: {<<: *numbers, items: *positive}
+          amplitudes: *numbers
   chromosome_groups: {type: [integer, "null"], minimum: 1, maximum: 1000}
   max_threads: *count
   simulation:
@@ -136,4 +190,3 @@ properties:
       seed: {type: integer, minimum: 0}
       chromosomes: {type: array, minItems: 2, items: {type: integer, minimum: 10000}}
       depth: *positive
-  learned: {<<: *section, properties: {train_on: *optional_name}}

@@ -36,6 +36,7 @@ rule assess_quality:
         genes=GENES,
     output:
         table=result("tables/quality/{dataset}.tsv"),
+        chromosomes=result("tables/quality/{dataset}.chromosomes.tsv"),
         curves=result("tables/quality/{dataset}.curves.tsv"),
         masked=result("tables/quality/{dataset}.masked.bed"),
     log:
@@ -48,7 +49,8 @@ rule assess_quality:
     resources:
         **needs("quality"),
     params:
-        dataset=lambda w: PLAN.maps[w.dataset],
+        condition=lambda w: PLAN.maps[w.dataset]["condition"],
+        signal=lambda w: PLAN.maps[w.dataset]["signal"],
         footprint=FOOTPRINT,
         code=code("quality"),
     script:
@@ -59,6 +61,7 @@ rule plot_quality:
     """Draw a data set's quality page."""
     input:
         table=rules.assess_quality.output.table,
+        chromosomes=rules.assess_quality.output.chromosomes,
         curves=rules.assess_quality.output.curves,
     output:
         figure(result("figures/quality/{dataset}"), "quality", "Data quality", item="{dataset}"),

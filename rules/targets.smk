@@ -1,6 +1,5 @@
 # The named targets, and the record that each leaves.
 
-THEORY = INTERACTIONS = LEARNED = []
 FITTED = bool(PLAN.datasets)
 WITH_GENES = FITTED and PLAN.has_genes
 WITH_BARRIERS = "minimal" in PLAN.trainers
@@ -11,7 +10,10 @@ PAPER = [
     *([*rules.plot_metagenes.output, *rules.plot_heat_maps.output] if WITH_GENES else []),
     *([*rules.plot_configurations.output, *rules.plot_barriers.output] if WITH_BARRIERS else []),
 ]
+THEORY = [*rules.plot_theory.output, rules.compute_theory.output.claims]
 QUALITY = expand(rules.plot_quality.output, dataset=PLAN.maps)
+INTERACTIONS = expand(rules.plot_phi.output, dataset=PLAN.datasets)
+LEARNED = expand(rules.plot_learned.output, model=FITTED_LEARNED)
 ENERGIES = expand(
     result("tracks/{name}.{quantity}.bw"), name=PLAN.datasets, quantity=["energy", "energy_phi"]
 )
@@ -28,7 +30,7 @@ WITH_THEORY = FITTED and config["steps"]["theory"]
 SHOWN_TABLES = {
     "Scores": result("tables/scores.tsv"),
     "Claims of the paper: data": result("tables/claims.tsv"),
-    **({"Claims of the paper: theory": "results/theory/tables/claims.tsv"} if WITH_THEORY else {}),
+    **({"Claims of the paper: theory": rules.compute_theory.output.claims} if WITH_THEORY else {}),
     **(
         {"Recovery of the simulated truth": result("tables/recovery.tsv")} if PLAN.simulated else {}
     ),

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from nucmech.io.gene_store import read_genes
 from nucmech.io.genome import Genome
-
 from nucmech.io.models import read_model, write_model
 from nucmech.models.prediction import with_density
 from nucmech.workflow.job import job

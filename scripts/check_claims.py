@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from nucmech.analysis.data_claims import Run, claims_table
 from nucmech.io.gene_store import read_genes
 from nucmech.io.genome import Genome
-
-from nucmech.analysis.data_claims import Run, claims_table
 from nucmech.io.models import read_model
 from nucmech.io.tables import read_table, write_table
 from nucmech.io.track import TrackFile

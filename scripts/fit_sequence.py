@@ -3,9 +3,8 @@
 from typing import TYPE_CHECKING
 
 from nucmech.io.genome import Genome
-from nucmech.io.settings import training_chromosomes
-
 from nucmech.io.models import write_model
+from nucmech.io.settings import training_chromosomes
 from nucmech.io.track import TrackFile
 from nucmech.models.sequence_fit import fit_sequence_model
 from nucmech.workflow.job import job

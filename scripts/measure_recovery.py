@@ -2,12 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from nucmech.analysis.recovery import recovery_table
 from nucmech.io.gene_store import read_genes
 from nucmech.io.genome import Genome
-from nucmech.io.settings import held_out_chromosomes
-
-from nucmech.analysis.recovery import recovery_table
 from nucmech.io.models import read_model
+from nucmech.io.settings import held_out_chromosomes
 from nucmech.io.tables import write_table
 from nucmech.workflow.job import job
 

@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from nucmech.analysis.gene_views import region_tables
 from nucmech.io.gene_store import read_genes
 from nucmech.io.settings import read_regions
-
-from nucmech.analysis.gene_views import region_tables
 from nucmech.io.tables import write_table
 from nucmech.io.track import TrackFile
 from nucmech.workflow.job import job

@@ -7,11 +7,11 @@ import pandas as pd
 import pyBigWig
 import pytest
 import yaml
-from nucmech.io.gene_store import write_bed
 
 import nucmech
 from nucmech.genome.tracks import ArrayTrack
 from nucmech.io.export import write_bedgraph, write_fasta
+from nucmech.io.gene_store import write_bed
 from nucmech.io.tables import read_table
 from nucmech.models.simulation import draw_counts, simulate_genome, true_models
 from nucmech.physics import damped_cosine

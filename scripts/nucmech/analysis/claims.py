@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+# Of the word models of order 1 to 5, as the paper states them.
+RANKS = (4, 19, 79, 319, 1279)
+
 
 class Claim(NamedTuple):
     """`verdict` is "agrees", "differs", or "not comparable" where the data are of another kind."""

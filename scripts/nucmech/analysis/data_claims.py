@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nucmech.analysis.claims import Claim, verdict
+from nucmech.analysis.claims import RANKS, Claim, verdict
 from nucmech.genome.genes import ANCHORS, Genes
 from nucmech.genome.tracks import Track
 from nucmech.models.barriers import GeneBarriers
@@ -18,7 +18,6 @@ _OTHER_DATA = "not comparable"
 _MEAN_ENERGIES = {"minimal": 0.56, "combined": 0.62, "minimal_phi": 4.49, "combined_phi": 4.62}
 _MEAN_OCCUPANCIES = {"minimal": 0.7516, "combined": 0.7232}
 _WIDTHS = {"tss": (80, 30), "tts": (80, 80)}
-_RANKS = (4, 19, 79, 319, 1279)
 _DEPLETION = {"in_vitro": (20, 30), "in_vivo": (60, 70)}
 _OCCUPANCY_TOLERANCE = 0.015
 _SETTING = "A setting, not a result."
@@ -83,7 +82,7 @@ def _about_sequence(run: Run) -> Iterator[Claim]:
     def judged(agrees: bool) -> str:
         return verdict(agrees) if in_vitro else _OTHER_DATA
 
-    rank = _RANKS[order - 1]
+    rank = RANKS[order - 1]
     note = "Of the matrix of word counts on the training sequence."
     agrees = verdict(facts["rank"] == rank)
     yield Claim(f"Rank of the N = {order} model", str(rank), str(facts["rank"]), agrees, note)

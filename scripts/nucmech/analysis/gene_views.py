@@ -56,11 +56,11 @@ def region_tables(
         pd.DataFrame({"track": name, **place, "occupancy": track.read(*region)[::step]})
         for name, track in tracks.items()
     ]
-    rows = []
-    for gene in genes or ():
-        ends = [position for position in (gene.tss, gene.tts) if position is not None]
-        if gene.chrom == chrom and min(ends) < end and max(ends) >= start:
-            rows.append((gene.name, min(ends), max(ends) + 1, "+" if gene.strand > 0 else "-"))
+    rows = [
+        (gene.name, *gene.extent, gene.sign)
+        for gene in genes or ()
+        if gene.chrom == chrom and gene.extent[0] < end and gene.extent[1] > start
+    ]
     return pd.concat(values), pd.DataFrame(rows, columns=["gene", "start", "end", "strand"])
 
 

@@ -21,6 +21,16 @@ class Gene(NamedTuple):
     tss: int | None
     tts: int | None
 
+    @property
+    def extent(self) -> tuple[int, int]:
+        """The half-open interval that holds the known ends."""
+        known = [end for end in (self.tss, self.tts) if end is not None]
+        return min(known), max(known) + 1
+
+    @property
+    def sign(self) -> str:
+        return "+" if self.strand > 0 else "-"
+
 
 class Sites(NamedTuple):
     """One kind of gene end on one chromosome, in order of position."""

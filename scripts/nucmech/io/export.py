@@ -39,6 +39,12 @@ def write_nucleosomes(path: PathLike, starts: Iterable[tuple[str, Ints]], footpr
     _write_columns(path, ([chrom, first, first + footprint] for chrom, first in starts))
 
 
+def write_intervals(path: PathLike, rows: Iterable[tuple[str | int, ...]]) -> None:
+    """BED, from rows that begin with a chromosome, a start and an end."""
+    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines("\t".join(map(str, row)) + "\n" for row in rows)
+
+
 def _write_columns(path: PathLike, blocks: Iterable[list[str | Ints]]) -> None:
     with atomic(path) as scratch, scratch.open("w", encoding="utf-8") as file:
         for columns in blocks:

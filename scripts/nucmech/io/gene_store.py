@@ -21,12 +21,5 @@ def write_bed(path: PathLike, genes: Genes) -> None:
     """Write BED6. A gene with one known end is that one base."""
     with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
         for gene in genes:
-            start, end = extent(gene)
-            strand = "+" if gene.strand > 0 else "-"
-            file.write(f"{gene.chrom}\t{start}\t{end}\t{gene.name}\t0\t{strand}\n")
-
-
-def extent(gene: Gene) -> tuple[int, int]:
-    """The half-open interval that holds the gene's known ends."""
-    known = [end for end in (gene.tss, gene.tts) if end is not None]
-    return min(known), max(known) + 1
+            start, end = gene.extent
+            file.write(f"{gene.chrom}\t{start}\t{end}\t{gene.name}\t0\t{gene.sign}\n")

@@ -8,7 +8,6 @@ from nucmech.atomic import PathLike
 from nucmech.genome.genes import Gene, Genes
 from nucmech.io.chromosomes import ChromosomeMatcher, check_past_the_end, some
 from nucmech.io.delimited import Table
-from nucmech.io.gene_store import extent
 from nucmech.io.gene_tables import read_gene_table
 from nucmech.io.gff import is_gff, read_gff
 from nucmech.io.source import fault, shown
@@ -34,7 +33,7 @@ def import_genes(source: PathLike, lengths: Mapping[str, int]) -> Genes:
         raise fault(source, f"no genes: {cause}. Check that this is the right file.")
     log.info("%s: kept %d genes; dropped %s", shown(source), len(genes), reasons or "none")
     rank = {chrom: index for index, chrom in enumerate(lengths)}
-    return Genes(sorted(genes, key=lambda g: (rank[g.chrom], extent(g), g.name, g.strand)))
+    return Genes(sorted(genes, key=lambda g: (rank[g.chrom], g.extent, g.name, g.strand)))
 
 
 def _place(
@@ -51,13 +50,13 @@ def _place(
             continue
         tss, tts = (None if end is None or end >= lengths[chrom] else end for end in gene[3:])
         if (tss, tts) != gene[3:]:
-            past.append(f"{gene.name} at {chrom}:{extent(gene)[1]:,}")
+            past.append(f"{gene.name} at {chrom}:{gene.extent[1]:,}")
         if tss is None and tts is None:
             dropped["no known end on the chromosome"] += 1
             continue
         name = " ".join(gene.name.split())
         if name in ("", "."):
-            name = f"{chrom}:{extent(gene)[0] + 1}-{extent(gene)[1]}"
+            name = f"{chrom}:{gene.extent[0] + 1}-{gene.extent[1]}"
         placed.append(Gene(name, chrom, gene.strand, tss, tts))
     if past:
         remedy = "Use genes and a genome of the same release."
@@ -75,16 +74,16 @@ def _place(
 def _longest_transcripts(transcripts: list[Gene], only_overlapping: bool) -> Iterator[Gene]:
     """Of equally long ones the leftmost, so that the rows' order does not matter."""
     by_gene = defaultdict(list)
-    for transcript in sorted(transcripts, key=extent):
+    for transcript in sorted(transcripts, key=lambda gene: gene.extent):
         by_gene[transcript.name, transcript.chrom, transcript.strand].append(transcript)
     for group in by_gene.values():
-        best, reach = group[0], extent(group[0])[1]
+        best, reach = group[0], group[0].extent[1]
         for transcript in group[1:]:
-            start, end = extent(transcript)
+            start, end = transcript.extent
             if only_overlapping and start >= reach:
                 yield best
                 best = transcript
-            elif end - start > extent(best)[1] - extent(best)[0]:
+            elif end - start > best.extent[1] - best.extent[0]:
                 best = transcript
             reach = max(reach, end)
         yield best

@@ -8,7 +8,18 @@ import pandas as pd
 from nucmech.atomic import PathLike, atomic
 
 # Columns that hold users' names, which stay text even when they look like "1" or "NA".
-_NAMES = ("chromosome", "dataset", "file", "gene", "map", "model", "region", "track")
+_NAMES = (
+    "chromosome",
+    "curve",
+    "dataset",
+    "file",
+    "gene",
+    "item",
+    "map",
+    "model",
+    "region",
+    "track",
+)
 
 
 def write_table(path: PathLike, table: pd.DataFrame) -> None:

@@ -13,10 +13,12 @@ from nucmech.atomic import atomic
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, GREEN, RED, SKY = "#0072B2", "#009E73", "#D55E00", "#56B4E9"
 ORANGE, PURPLE, BLACK, GREY = "#E69F00", "#CC79A7", "#000000", "#8C8C8C"
+YELLOW = "#F0E442"
 COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, BLACK)
 DASHES = ("-", "--", "-.", ":")
 
 KT = "kT"
+LINKER_AXIS = "Linker length (bp)"
 PAGE_WIDTH = 7.2  # inches: a journal's two columns
 
 mpl.rcParams.update(
@@ -53,6 +55,12 @@ def letter_panels(panels: Iterable[Axes]) -> None:
     """Start each panel's title with (a), (b) and so on."""
     for index, axes in enumerate(panels):
         axes.set_title(f"({chr(ord('a') + index)}) {axes.get_title('left')}".rstrip())
+
+
+def say_empty(axes: Axes, reason: str) -> None:
+    """Keep a panel's place and title, and say why it shows nothing."""
+    axes.text(0.5, 0.5, reason, ha="center", va="center", color=GREY, transform=axes.transAxes)
+    axes.set(xticks=[], yticks=[], xlabel="", ylabel="")
 
 
 def save_figure(figure: Figure, paths: Iterable[str]) -> None:

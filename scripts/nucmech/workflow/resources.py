@@ -32,6 +32,7 @@ class Cost(NamedTuple):
 COSTS = {
     "light": Cost(),
     "figure": Cost(600, mb_per_input_mb=12, seconds_per_input_mb=0.2),
+    "theory": Cost(900),
     "simulate": Cost(mb_per_mbp=1, mb_per_longest_mbp=17, seconds_per_mbp=2),
     "read_genome": Cost(seconds_per_input_mb=0.1),
     "read_genes": Cost(mb_per_input_mb=10, seconds_per_input_mb=0.5),
@@ -40,7 +41,7 @@ COSTS = {
     "quality": Cost(700, mb_per_mbp=0.5, seconds_per_mbp=0.5),
     "infer": Cost(seconds_per_mbp=0.2, split=True, threaded=True),
     "infer_with_phi": Cost(700, seconds_per_mbp=8, split=True, threaded=True),
-    "estimate_phi": Cost(1000, seconds_per_mbp=6, cap_mbp=12, threaded=True),
+    "estimate_phi": Cost(1000, seconds_per_mbp=6, cap_mbp=12),
     "fit_sequence": Cost(800, seconds_per_mbp=0.3, cap_mbp=50, threaded=True),
     "fit_barriers": Cost(600, seconds_per_mbp=2, cap_mbp=3, threaded=True),
     "fit_learned": Cost(700, mb_per_mbp=100, seconds_per_mbp=40, cap_mbp=12, threaded=True),
@@ -52,7 +53,7 @@ COSTS = {
 
 
 class Estimator:
-    """`index` is the genome's FASTA index. Snakemake asks again just before a job, when it exists."""
+    """`index` is the genome's .fai. Snakemake asks again just before each job, when it exists."""
 
     def __init__(self, index: str, groups: int, max_threads: int, planned: Iterable[int]) -> None:
         self._index, self._groups, self._max_threads = Path(index), groups, max_threads

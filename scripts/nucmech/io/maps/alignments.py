@@ -15,10 +15,10 @@ from nucmech.io.maps.options import Options
 from nucmech.io.maps.records import BATCH, Declared, Records, Stream
 from nucmech.io.source import FETCH_AGAIN, fault, tail
 from nucmech.io.text import lines
+from nucmech.names import OTHER_MATE
 
 _PAIRED, _PROPER, _UNMAPPED, _MATE_UNMAPPED, _REVERSE, _MATE_REVERSE = 1, 2, 4, 8, 16, 32
 _SECOND, _SECONDARY, _FAILED, _DUPLICATE, _SUPPLEMENTARY = 128, 256, 512, 1024, 2048
-OTHER_MATE = "other mate of a pair"
 DUPLICATE = "duplicate"
 
 _FIELDS = attrgetter(

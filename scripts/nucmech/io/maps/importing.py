@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from nucmech.atomic import PathLike
-from nucmech.io.maps.alignments import DUPLICATE, OTHER_MATE
+from nucmech.io.maps.alignments import DUPLICATE
 from nucmech.io.maps.assembly import Assembly
 from nucmech.io.maps.chain import Chain
 from nucmech.io.maps.formats import read_records
@@ -20,6 +20,7 @@ from nucmech.io.maps.read_shift import estimate_shift
 from nucmech.io.maps.records import Records, each_base
 from nucmech.io.source import FETCH_AGAIN, fault, shown
 from nucmech.io.track import TrackWriter, write_track
+from nucmech.names import OTHER_MATE
 
 log = logging.getLogger(__name__)
 

@@ -1,0 +1,94 @@
+"""How well the three estimates find a known Phi, and whether they find one where there is none.
+
+All maps are simulated from the paper's Figure 4 system. Each row is over five seeds.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import yaml
+from threadpoolctl import threadpool_limits
+
+from nucmech.analysis.interaction import ansatz_table
+from nucmech.analysis.theory.systems import FOOTPRINT, sequence_system
+from nucmech.genome.scoring import pearson
+from nucmech.genome.tracks import ArrayTrack, by_start
+from nucmech.models.interaction import family
+from nucmech.models.interaction.fit import fit_interaction
+from nucmech.models.interaction.stretches import read_stretches
+from nucmech.physics.forward import equilibrium
+
+CONFIG = yaml.safe_load((Path(__file__).resolve().parents[1] / "config.yaml").read_text())
+SEEDS = range(5)
+
+
+class Case(NamedTuple):
+    """`ripple` is a 10-bp cosine in u, and `rotation` 10-bp periodic A/T preferences, both in kT.
+
+    `roughness` is the standard deviation of a part of u that no word model explains.
+    """
+
+    name: str
+    amplitude: float
+    length: int = 2_000_000
+    depth: float | None = 1.0
+    ripple: float = 0.0
+    rotation: float = 0.0
+    roughness: float = 0.0
+
+
+CASES = [
+    Case("noise-free, A = 5", 5, 10_000, None),
+    Case("noise-free, A = 2", 2, 10_000, None),
+    Case("Poisson, A = 5", 5),
+    Case("Poisson, A = 2", 2),
+    Case("Poisson, A = 5, rough u", 5, roughness=0.5),
+    Case("Poisson, A = 2, rough and rotational u", 2, rotation=0.5, roughness=0.5),
+    Case("Poisson, A = 0.5, rough and rotational u", 0.5, rotation=0.5, roughness=0.5),
+    Case("control: nothing", 0),
+    Case("control: ripple", 0, ripple=1),
+    Case("control: rotational u", 0, rotation=1),
+    Case("control: noise-free ripple", 0, 10_000, None, ripple=1),
+]
+
+
+def measure(case: Case, seed: int) -> dict[str, Any]:
+    system = sequence_system(CONFIG["theory"] | {"length": case.length}, seed, case.amplitude)
+    rng, starts = np.random.default_rng([seed, 1]), np.arange(len(system.energy))
+    turning = np.cos(2 * np.pi * np.arange(FOOTPRINT) / 10) / np.sqrt(FOOTPRINT / 2)
+    rotational = np.correlate(np.where(np.isin(system.codes, (0, 3)), 1.0, -1.0), turning, "valid")
+    energy = system.energy + case.ripple * np.cos(2 * np.pi * starts / 10)
+    energy += case.rotation * rotational + rng.normal(0, case.roughness, len(starts))
+    density, values = equilibrium(energy, system.phi).density, np.zeros(case.length)
+    counts = density if case.depth is None else rng.poisson(case.depth * density / density.mean())
+    by_start(values, FOOTPRINT)[:] = counts
+    tracks = ArrayTrack({"": values}), ArrayTrack({"": system.codes})
+    stretches = read_stretches(tracks[0], *tracks, [""], FOOTPRINT, case.length)
+    fit = fit_interaction(stretches, FOOTPRINT, CONFIG["phi"]["estimate"]["mean_occupancy"], 40)
+    found = {"case": case.name, "supported": fit.supported, "misfit_removed": fit.improvement}
+    if not case.amplitude:
+        return found
+    values *= density.mean() / values.mean()
+    stretches = read_stretches(tracks[0], *tracks, [""], FOOTPRINT, case.length)
+    for method in ("correlation", "maxima"):
+        phi = ansatz_table(method, stretches, FOOTPRINT, 0)["phi"].to_numpy()
+        found[f"r_{method}"] = pearson([(phi, system.phi[: len(phi)])])
+    found["r_fit"] = pearson([(family.curve(fit.parameters, FOOTPRINT), system.phi)])
+    return found | dict(zip(list(family.PARAMETERS)[:3], fit.parameters, strict=False))
+
+
+def summaries() -> Iterator[str]:
+    for case in CASES:
+        rows = pd.DataFrame([measure(case, seed) for seed in SEEDS])
+        numbers = rows.drop(columns=["case", "supported"])
+        ranges = (f"{name} {v.min():.3f} to {v.max():.3f}" for name, v in numbers.items())
+        yield f"{case.name}: supported {rows['supported'].sum()} times; {'; '.join(ranges)}"
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        for line in summaries():
+            print(line, flush=True)

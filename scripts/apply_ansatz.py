@@ -1,0 +1,25 @@
+"""Estimate Phi by the paper's ansatz, from a map's correlation or from its maxima."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.analysis.interaction import ansatz_table
+from nucmech.io.genome import Genome
+from nucmech.io.settings import training_chromosomes
+from nucmech.io.tables import write_table
+from nucmech.io.track import TrackFile
+from nucmech.models.interaction.stretches import read_stretches
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    params, settings = snakemake.params, snakemake.params.settings
+    genome, density = Genome(snakemake.input.genome), TrackFile(snakemake.input.density)
+    chroms = training_chromosomes(genome.lengths, params.holdout)
+    stretches = read_stretches(
+        density, density, genome, chroms, params.footprint, settings["training_bp"]
+    )
+    method = snakemake.wildcards["method"]
+    table = ansatz_table(method, stretches, params.footprint, settings["resamples"])
+    write_table(snakemake.output.table, table)

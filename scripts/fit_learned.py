@@ -1,0 +1,32 @@
+"""Train the learned models on one map."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.gene_store import read_genes
+from nucmech.io.genome import Genome
+from nucmech.io.models import write_model
+from nucmech.io.replicates import pool_replicates
+from nucmech.io.settings import training_chromosomes
+from nucmech.io.track import TrackFile
+from nucmech.models.learned.fit import fit_learned
+from nucmech.models.learned.pieces import TrainingMap
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    inputs, outputs, params = snakemake.input, snakemake.output, snakemake.params
+    genome = Genome(inputs.genome)
+    data = TrainingMap.of(
+        pool_replicates(inputs.replicates, params.signal, params.footprint),
+        TrackFile(inputs.density),
+        genome,
+        read_genes(inputs.genes) if inputs.genes else None,
+    )
+    chroms = training_chromosomes(genome.lengths, params.holdout)
+    for index, (model, bias) in enumerate(
+        fit_learned(data, chroms, params.settings, snakemake.threads)
+    ):
+        write_model(outputs.models[index], model.noting(params.trained_on[model.name]))
+        write_model(outputs.biases[index], bias)

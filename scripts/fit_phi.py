@@ -1,0 +1,28 @@
+"""Estimate Phi by fitting a model to a map's raw counts."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.analysis.interaction import fit_table, parameter_table
+from nucmech.io.genome import Genome
+from nucmech.io.replicates import pool_replicates
+from nucmech.io.settings import training_chromosomes
+from nucmech.io.tables import write_table
+from nucmech.io.track import TrackFile
+from nucmech.models.interaction.fit import fit_to_map
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    inputs, params = snakemake.input, snakemake.params
+    genome = Genome(inputs.genome)
+    fit = fit_to_map(
+        pool_replicates(inputs.replicates, params.signal, params.footprint),
+        TrackFile(inputs.density),
+        genome,
+        training_chromosomes(genome.lengths, params.holdout),
+        params.settings,
+    )
+    write_table(snakemake.output.table, fit_table(fit, params.footprint))
+    write_table(snakemake.output.parameters, parameter_table(fit))

@@ -1,0 +1,81 @@
+"""What a learned model learned, as curves. Distances run from the dyad, or to it from a site."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from nucmech.analysis.curves import curve_table
+from nucmech.arrays import Floats
+from nucmech.genome.tracks import BASES
+from nucmech.models.barriers import GeneBarriers
+from nucmech.models.learned.knots import word_letters
+from nucmech.models.learned.terms import GeneProfile, Motifs, PositionalWords
+from nucmech.models.model import Model
+
+_SMOOTH_WORDS = ("AAAA", "ATAT", "GCGC", "CCCC")
+_WEAK, _STRONG = ("AA", "AT", "TA", "TT"), ("CC", "CG", "GC", "GG")
+_SHOWN_MOTIFS = 6
+# A letter is spelt if it holds this share of its place's Boltzmann weight.
+_CLEAR_LETTER = 0.6
+
+
+def learned_table(model: Model, bias: Model, gaussian: Model | None) -> pd.DataFrame:
+    """Panels: words, rotation, bias, motifs, phi, tss and tts, where the model has them."""
+    words = [term for term in model.terms if isinstance(term, PositionalWords)]
+    tables = [_smooth_words([term for term in words if term.length == 4], model.footprint)]
+    tables += [_dinucleotides("rotation", term) for term in words if term.length == 2]
+    if bias.terms:
+        tables.append(_dinucleotides("bias", bias.term(PositionalWords)))
+    tables += [_motifs(term) for term in model.terms if isinstance(term, Motifs)]
+    if len(model.phi):
+        tables.append(curve_table("phi", np.arange(len(model.phi)), {"phi": model.phi}))
+    return pd.concat([*tables, *_gene_ends(model, gaussian)])
+
+
+def _smooth_words(terms: Sequence[PositionalWords], footprint: int) -> pd.DataFrame:
+    """Each word's energy, averaged with its reverse complement's."""
+    distances = np.arange(-4 * footprint, 4 * footprint + 1)
+
+    def energy(word: str) -> Floats:
+        rows = ((term.offsets, _row(term, word)) for term in terms)
+        return np.sum([np.interp(-distances, x, (y + y[::-1]) / 2, 0, 0) for x, y in rows], axis=0)
+
+    return curve_table("words", distances, {word: energy(word) for word in _SMOOTH_WORDS})
+
+
+def _dinucleotides(panel: str, term: PositionalWords) -> pd.DataFrame:
+    curves = {
+        "/".join(group): np.mean([_row(term, w) for w in group], 0) for group in (_WEAK, _STRONG)
+    }
+    return curve_table(panel, -term.offsets, curves)
+
+
+def _row(term: PositionalWords, word: str) -> Floats:
+    spelt = (word_letters(term.length) == [BASES.index(base) for base in word]).all(axis=1)
+    return term.energies[spelt.argmax()]
+
+
+def _motifs(term: Motifs) -> pd.DataFrame:
+    """The profile of each motif's best site, for those that raise the energy most."""
+    weights = np.exp(-term.letters)
+    shares = weights / weights.sum(axis=2, keepdims=True)
+    best_bound = 1 / (1 + np.exp(term.letters.min(axis=2).sum(axis=1)))
+    profiles, curves = term.profiles * best_bound[:, None], dict[str, Floats]()
+    for motif in np.argsort(
+        -term.frequencies * term.profiles.clip(0).max(axis=1) ** 2, kind="stable"
+    ):
+        letters = (BASES[p.argmax()] if p.max() > _CLEAR_LETTER else "n" for p in shares[motif])
+        if len(curves) < _SHOWN_MOTIFS:
+            curves.setdefault("".join(letters).strip("n") or "n", profiles[motif])
+    return curve_table("motifs", term.offsets, curves)
+
+
+def _gene_ends(model: Model, gaussian: Model | None) -> Iterator[pd.DataFrame]:
+    for term in model.terms:
+        if isinstance(term, GeneProfile):
+            curves = {model.name: term.energies}
+            if gaussian:
+                barrier = getattr(gaussian.term(GeneBarriers), term.anchor)
+                curves[gaussian.name] = barrier.at(term.offsets)
+            yield curve_table(term.anchor, term.offsets, curves)

@@ -1,0 +1,1 @@
+"""The neighbour interaction Phi, estimated from a map."""

@@ -1,0 +1,50 @@
+"""The parts of a map that the estimators read."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nucmech.arrays import Floats
+from nucmech.genome.tiles import spread, tiles
+from nucmech.genome.tracks import Track, dyad_offset
+from nucmech.physics.inverse import flank_bp
+
+STRETCH_BP = 1 << 17
+
+
+class Stretch(NamedTuple):
+    """A map's values per start, NaN where masked, and the base codes that those starts cover.
+
+    Outside `core` lie flanks that belong to other stretches. A chromosome's end has no flank.
+    """
+
+    values: Floats
+    codes: NDArray[np.uint8]
+    core: slice
+
+    @property
+    def own(self) -> Floats:
+        return self.values[self.core].astype(np.float64)
+
+
+def read_stretches(
+    signal: Track,
+    density: Track,
+    sequence: Track,
+    chroms: Iterable[str],
+    footprint: int,
+    total_bp: int,
+) -> list[Stretch]:
+    """About `total_bp` of `signal`, spread over `chroms` and masked where `density` is."""
+    starts = {chrom: sequence.lengths[chrom] - footprint + 1 for chrom in chroms}
+    flank, dyad = flank_bp(footprint), dyad_offset(footprint)
+    stretches = []
+    for chrom, start, end in spread(tiles(starts, STRETCH_BP), total_bp):
+        first, last = max(start - flank, 0), min(end + flank, starts[chrom])
+        values = signal.read(chrom, first + dyad, last + dyad).astype(np.float32)
+        values[np.isnan(density.read(chrom, first + dyad, last + dyad))] = np.nan
+        codes = sequence.read(chrom, first, last + footprint - 1)
+        stretches.append(Stretch(values, codes, slice(start - first, end - first)))
+    return [stretch for stretch in stretches if (stretch.own > 0).any()]

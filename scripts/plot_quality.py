@@ -1,0 +1,16 @@
+"""Draw one data set's quality page."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.io.tables import read_table
+from nucmech.plots.quality import draw_quality
+from nucmech.plots.style import save_figure
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    findings, chromosomes, curves = map(read_table, snakemake.input)
+    figure = draw_quality(findings, chromosomes, curves, snakemake.params.title)
+    save_figure(figure, snakemake.output)

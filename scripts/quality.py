@@ -1,0 +1,35 @@
+"""Measure one data set's quality, and print its warnings."""
+
+import logging
+from typing import TYPE_CHECKING
+
+from nucmech.analysis.quality import Quality
+from nucmech.io.export import write_intervals
+from nucmech.io.gene_store import read_genes
+from nucmech.io.replicates import pool_replicates
+from nucmech.io.tables import write_table
+from nucmech.io.track import TrackFile
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    inputs, params = snakemake.input, snakemake.params
+    replicates, density = [TrackFile(path) for path in inputs.replicates], TrackFile(inputs.density)
+    quality = Quality(
+        params.condition,
+        pool_replicates(inputs.replicates, params.signal, params.footprint),
+        replicates,
+        [track.notes for track in replicates],
+        density,
+        density.notes,
+        read_genes(inputs.genes) if inputs.genes else None,
+    )
+    findings = quality.findings()
+    for warning in filter(None, findings["warning"]):
+        logging.getLogger("nucmech").warning("%s: %s", snakemake.wildcards["dataset"], warning)
+    write_table(snakemake.output.table, findings)
+    write_table(snakemake.output.chromosomes, quality.chromosomes)
+    write_table(snakemake.output.curves, quality.curves())
+    write_intervals(snakemake.output.masked, quality.masked())

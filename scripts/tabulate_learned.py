@@ -1,0 +1,17 @@
+"""Write what a learned model learned, as curves."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.analysis.learned_views import learned_table
+from nucmech.io.models import read_model
+from nucmech.io.tables import write_table
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    inputs = snakemake.input
+    gaussian = read_model(inputs.gaussian) if inputs.gaussian else None
+    table = learned_table(read_model(inputs.model), read_model(inputs.bias), gaussian)
+    write_table(snakemake.output.table, table)
