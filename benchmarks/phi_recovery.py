@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from nucmech.analysis.interaction import ansatz_table
 from nucmech.analysis.theory.systems import FOOTPRINT, sequence_system
+from nucmech.genome.preprocessing import Map, Recipe, prepare
 from nucmech.genome.scoring import pearson
 from nucmech.genome.tracks import ArrayTrack, by_start
 from nucmech.models.interaction import family
@@ -22,7 +23,8 @@ from nucmech.models.interaction.stretches import read_stretches
 from nucmech.physics.forward import equilibrium
 
 CONFIG = yaml.safe_load((Path(__file__).resolve().parents[1] / "config.yaml").read_text())
-SEEDS = range(5)
+# The thresholds of the fit were set on seeds 0 to 4.
+SEEDS = range(5, 10)
 
 
 class Case(NamedTuple):
@@ -71,10 +73,11 @@ def measure(case: Case, seed: int) -> dict[str, Any]:
     found = {"case": case.name, "supported": fit.supported, "misfit_removed": fit.improvement}
     if not case.amplitude:
         return found
-    values *= density.mean() / values.mean()
-    stretches = read_stretches(tracks[0], *tracks, [""], FOOTPRINT, case.length)
-    for method in ("correlation", "maxima"):
-        phi = ansatz_table(method, stretches, FOOTPRINT, 0)["phi"].to_numpy()
+    recipe = Recipe(**CONFIG["preprocessing"] | {"pile_up": None, "gap": None})
+    smooth = ArrayTrack({"": prepare(Map(tracks[0], FOOTPRINT), "", [], recipe).density})
+    smoothed = read_stretches(smooth, *tracks, [""], FOOTPRINT, case.length)
+    for method, source in (("correlation", stretches), ("maxima", smoothed)):
+        phi = ansatz_table(method, source, FOOTPRINT, 0)["phi"].to_numpy()
         found[f"r_{method}"] = pearson([(phi, system.phi[: len(phi)])])
     found["r_fit"] = pearson([(family.curve(fit.parameters, FOOTPRINT), system.phi)])
     return found | dict(zip(list(family.PARAMETERS)[:3], fit.parameters, strict=False))

@@ -8,7 +8,7 @@ from snakemake.logging import logger
 from nucmech.errors import NucmechError
 from nucmech.names import BARRIER_MODELS, LEARNED_MODELS, MODELS, PAPER_MODELS
 from nucmech.workflow.config import load_config
-from nucmech.workflow.files import as_download, file_name
+from nucmech.file_entries import as_download, file_name
 from nucmech.workflow.lock import lock
 from nucmech.workflow.plan import Plan
 from nucmech.workflow.resources import Estimator

@@ -6,6 +6,7 @@ PHI_METHODS = ("correlation", "maxima", "fit")
 rule apply_ansatz:
     """Estimate Phi by the paper's ansatz, from the map's stand-in for g or from its maxima."""
     input:
+        replicates=lambda w: replicates(w.dataset),
         density=parts("{dataset}", "density"),
         genome=GENOME,
     output:
@@ -22,6 +23,7 @@ rule apply_ansatz:
     resources:
         **needs("estimate_phi"),
     params:
+        signal=lambda w: PLAN.maps[w.dataset]["signal"],
         settings=config["phi"]["estimate"],
         holdout=config["holdout"],
         footprint=FOOTPRINT,

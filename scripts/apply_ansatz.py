@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from nucmech.analysis.interaction import ansatz_table
 from nucmech.io.genome import Genome
+from nucmech.io.replicates import pool_replicates
 from nucmech.io.settings import training_chromosomes
 from nucmech.io.tables import write_table
 from nucmech.io.track import TrackFile
@@ -17,9 +18,11 @@ with job(snakemake):
     params, settings = snakemake.params, snakemake.params.settings
     genome, density = Genome(snakemake.input.genome), TrackFile(snakemake.input.density)
     chroms = training_chromosomes(genome.lengths, params.holdout)
-    stretches = read_stretches(
-        density, density, genome, chroms, params.footprint, settings["training_bp"]
-    )
+    data = pool_replicates(snakemake.input.replicates, params.signal, params.footprint)
     method = snakemake.wildcards["method"]
+    signal = density if method == "maxima" else data.at_dyads(density)
+    stretches = read_stretches(
+        signal, density, genome, chroms, params.footprint, settings["training_bp"]
+    )
     table = ansatz_table(method, stretches, params.footprint, settings["resamples"])
     write_table(snakemake.output.table, table)

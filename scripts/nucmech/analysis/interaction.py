@@ -30,7 +30,7 @@ def ansatz_table(
             return total / total.sum() if method == "maxima" else total[0] / total[1]
 
     whole = profile(np.ones(len(sums)))
-    draws = family.block_weights(len(sums), resamples) if len(sums) >= family.FEWEST_BLOCKS else []
+    draws = family.block_weights(len(sums), resamples * (len(sums) >= family.FEWEST_BLOCKS))
     resampled = [phi_from_profile(profile(weights)) for weights in draws]
     return _phi_table(phi_from_profile(whole), resampled).assign(p_linker=whole)
 

@@ -124,7 +124,7 @@ class Quality:
             )
             warning = f"The commonest fragments, of {commonest} bp, lie outside fragment_lengths."
             outside = not shortest <= commonest <= longest
-            yield Finding("fragments", "commonest length (bp)", commonest, warning * outside)
+            yield Finding("fragments", "commonest length (bp)", int(commonest), warning * outside)
             yield Finding("fragments", "shortest kept (bp)", shortest)
             yield Finding("fragments", "longest kept (bp)", longest)
 
@@ -134,6 +134,7 @@ class Quality:
         if not self.data.raw_counts:
             yield Finding("depth", "mean signal, which is not a count", depth)
             return
+        yield Finding("depth", "reads", round(depth * read["length"].sum()))
         warning = (
             f"Low depth, {depth:.2g} reads per bp: energies will be noisy. "
             "Set preprocessing: {drop_single_counts: false, gap: 2000}."

@@ -31,6 +31,10 @@ class Map:
     def coverage(self) -> Track:
         return self.signal if self.is_occupancy else Coverage(self.signal, self.footprint)
 
+    def at_dyads(self, density: Track) -> Track:
+        """The finest detail there is: raw counts, or an occupancy track's deconvolved `density`."""
+        return density if self.is_occupancy else self.signal
+
 
 @dataclass(frozen=True)
 class Recipe:

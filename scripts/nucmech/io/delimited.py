@@ -247,7 +247,8 @@ def _first_row_and_header(rows: list[list[str]]) -> tuple[int, list[str]]:
                 return above[-1] + 1, rows[above[-1]]
         elif figures and sum(map(bool, row)) >= least_filled:
             # Details of an export may stand above the header, and hold a figure or two.
-            if not headers or (figures == len(numeric) and len(row) >= width):
+            is_whole = figures == len(numeric) and len(row) >= width
+            if not headers or is_whole:
                 return index, []
     return (headers[-1] + 1, rows[headers[-1]]) if headers else (0, [])
 

@@ -15,8 +15,8 @@ import requests
 
 from nucmech.atomic import PathLike, atomic
 from nucmech.errors import InputError
+from nucmech.file_entries import file_name
 from nucmech.io.source import open_bytes
-from nucmech.workflow.files import file_name
 
 log = logging.getLogger(__name__)
 

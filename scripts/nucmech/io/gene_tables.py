@@ -23,7 +23,8 @@ def read_gene_table(table: Table) -> Iterator[Gene]:
     roles = _roles(table)
     by_site = "tss" in roles and ("tts" in roles or "start" not in roles or "end" not in roles)
     by_site |= "tts" in roles and "start" not in roles
-    places = {r: roles[r] for r in (("tss", "tts") if by_site else ("start", "end")) if r in roles}
+    ends = ["tss", "tts"] if by_site else ["start", "end"]
+    places = {role: roles[role] for role in ends if role in roles}
     first_base = _first_base(table, next(iter(places.values())), by_site)
     words = [roles[role] for role in ("chromosome", "strand", "gene") if role in roles]
     for cells in table.cells(places.values(), words):

@@ -103,20 +103,16 @@ def unpacked(path: PathLike, folder: Path) -> Iterator[Path]:
     with open_bytes(path) as stream, Path(path).open("rb") as raw:
         head = raw.read(16)
         # BAM is compressed by nature.
-        if stream.read(4) == head[:4] or (_is_bgzf(head) and signature(path) == "BAM"):
-            copy = None
-        else:
-            stream.seek(0)
-            copy = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
-            shutil.copyfileobj(stream, copy)
-            copy.flush()
-    if copy is None:
+        is_ready = stream.read(4) == head[:4] or (_is_bgzf(head) and signature(path) == "BAM")
+    if is_ready:
         yield Path(path).absolute()
-    else:
-        # The copy has no name, so even a killed job leaves nothing behind.
-        with copy:
-            copy.seek(0)
-            yield Path(f"/dev/fd/{copy.fileno()}")
+        return
+    # The copy has no name, so even a killed job leaves nothing behind.
+    with tempfile.TemporaryFile(dir=folder) as copy:
+        with open_bytes(path) as stream:
+            shutil.copyfileobj(stream, copy)
+        copy.seek(0)
+        yield Path(f"/dev/fd/{copy.fileno()}")
 
 
 def tail(path: PathLike, size: int) -> bytes:

@@ -25,7 +25,12 @@ _NAMES = (
 def write_table(path: PathLike, table: pd.DataFrame) -> None:
     """Write a table with a header row; a missing value is an empty field."""
     with atomic(path) as scratch:
-        table.to_csv(scratch, sep="\t", index=False, float_format="%.7g", lineterminator="\n")
+        table.to_csv(scratch, sep="\t", index=False, float_format=_number, lineterminator="\n")
+
+
+def _number(value: float) -> str:
+    """Seven digits, but counts in full."""
+    return f"{value:.0f}" if 1e7 <= abs(value) < 1e15 else f"{value:.7g}"
 
 
 def join_tables(path: PathLike, sources: Iterable[PathLike]) -> None:

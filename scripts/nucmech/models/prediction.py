@@ -43,7 +43,7 @@ def energy_moments(model: Model, sequence: Track, genes: Genes | None) -> tuple[
     sums = np.zeros(3)
     for tile in spread(tiles(sequence.lengths), _SAMPLE_BP):
         energy = model.binding_energy(Region(sequence, genes, *tile))
-        sums += len(energy), energy.sum(), energy @ energy
+        sums += np.array([len(energy), energy.sum(), energy @ energy])
     _, mean, square = (sums / sums[0]).tolist()
     return mean, max(square - mean**2, 0) ** 0.5
 

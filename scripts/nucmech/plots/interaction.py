@@ -26,7 +26,7 @@ def draw_ansatz(table: pd.DataFrame, method: str, label: str) -> Figure:
     profile.plot(table["linker"], table["p_linker"], color=BLACK)
     profile.set(title="Linker profile", ylabel="P linker")
     _draw_phi(phi, table, "Estimate")
-    phi.set_title("The paper's ansatz; a map shows its shape, not its size")
+    phi.set_title("The paper's ansatz; from a map, its size means little")
     if table["phi"].isna().all():
         for axes in panels:
             say_empty(axes, _NOTHING)

@@ -14,10 +14,14 @@ th, td { border-bottom: 1px solid #ccc; padding: 4px 10px; text-align: left; ver
 """
 
 
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if value.is_integer() else f"{value:.3f}"
+
+
 def save_page(path: PathLike, tables: Mapping[str, pd.DataFrame], title: str) -> None:
     sections = [
         f"<h2>{escape(heading)}</h2>\n"
-        + table.to_html(index=False, border=0, na_rep="", float_format="{:.3f}".format)
+        + table.to_html(index=False, border=0, na_rep="", float_format=_number)
         for heading, table in tables.items()
     ]
     head = f'<meta charset="utf-8"><title>{escape(title)}</title><style>{_STYLE}</style>'

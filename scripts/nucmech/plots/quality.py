@@ -30,6 +30,8 @@ def draw_quality(
     curve = {name: curves[curves["curve"] == name] for name in _CURVE_AXES}
 
     _records(records, findings[findings["topic"].str.startswith("records")])
+    if "reads" in value:
+        records.set_title(f"Records; those kept hold {value['reads']:,.0f} reads")
     _agreement(agreement, findings[findings["topic"].str.startswith("replicate agreement")])
     _chromosomes(depth, masks, chromosomes, "reads per bp" in value)
     curve["autocorrelation"] = curve["autocorrelation"].query(f"bp >= {_FIRST_LAG}")
@@ -63,7 +65,9 @@ def _records(axes: Axes, rows: pd.DataFrame) -> None:
     names = [fill(name, 34) for name in totals.index]
     bars = axes.barh(names, totals, 0.6, color=[BLUE if name == "kept" else GREY for name in names])
     axes.bar_label(bars, fmt="{:,.0f}", padding=2, fontsize=7)
-    axes.set(title="Records of all replicates", xlabel="Reads, or rows of a track")
+    axes.set(title="Records", xlabel="Alignments, or rows of a track")
+    axes.locator_params("x", nbins=4)
+    axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.set(xlim=(0, 1.35 * totals.max()), ylim=(max(len(names), 3) - 0.4, -0.6))
 
 

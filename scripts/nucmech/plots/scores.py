@@ -24,10 +24,10 @@ def draw_scores(table: pd.DataFrame, labels: Mapping[str, str], title: str) -> F
             names = [labels[model] for model in rows["model"]]
             axes.barh(names, rows[measure].fillna(0), color=colours, height=0.7)
             for place, r in enumerate(rows[measure]):
-                text = f" {r:.2f}" if pd.notna(r) else " undefined"
+                text = f" {r:.3f}" if pd.notna(r) else " undefined"
                 axes.text(r if r > 0 else 0, place, text, va="center", fontsize=7)
             axes.axvline(0, color=BLACK, linewidth=0.6)
-            axes.set_xlim(min(0, table[measure].fillna(0).min() - 0.03), 1.18)
+            axes.set_xlim(min(0, table[measure].fillna(0).min() - 0.03), 1.25)
         split = "held-out" if rows["held_out"].iloc[0] else "training"
         panels[0].set_title(f"{labels[name]}, {split} chromosomes")
     grid[0, 0].invert_yaxis()

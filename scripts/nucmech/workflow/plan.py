@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from nucmech.errors import InputError
+from nucmech.file_entries import FileEntry, as_download, file_name, slug, stem
 from nucmech.names import BARRIER_MODELS, LEARNED_MODELS, MODELS
 from nucmech.workflow.config import Config, nearest
-from nucmech.workflow.files import FileEntry, as_download, file_name, slug, stem
 
 _GROUP_BP = 50_000_000
 _GZIP_RATIO = 3.3

@@ -69,10 +69,10 @@ def _about_the_model_system(theory: Settings, seeds: range) -> Iterator[Claim]:
     for amplitude in dict.fromkeys((drawn, usual)):
         measured = [_word_fit_rs(sequence_system(theory, seed, amplitude)) for seed in seeds]
         note = f"{_over(seeds)} It agrees if the paper's one draw lies in the range. A is unstated."
-        for (claim, paper), rs in zip(_WORD_FITS.items(), np.transpose(measured), strict=True):
-            agrees = rs.min() <= paper <= rs.max()
+        for (claim, stated), rs in zip(_WORD_FITS.items(), np.transpose(measured), strict=True):
+            agrees = rs.min() <= stated <= rs.max()
             yield Claim(
-                f"{claim}, A = {amplitude:g}", f"{paper}", _spread(rs), verdict(agrees), note
+                f"{claim}, A = {amplitude:g}", f"{stated}", _spread(rs), verdict(agrees), note
             )
     shifts, excesses, rs = np.transpose([_leakage(sequence_system(theory, seed)) for seed in seeds])
     for claim, paper, values, agrees in (

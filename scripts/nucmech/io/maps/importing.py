@@ -127,8 +127,8 @@ def _store(
         present = ~np.isnan(values) if options.is_occupancy else values > 0
         lowest = values.min(where=present, initial=lowest)
         highest = values.max(where=present, initial=highest)
-        bases += np.count_nonzero(present)
-        runs += np.count_nonzero(present[1:] > present[:-1]) + int(present[0])
+        bases += int(present.sum())
+        runs += int(np.count_nonzero(present[1:] > present[:-1]) + present[0])
     is_flat = lowest == highest and (options.is_occupancy or bases > _LONGEST_MEAN_RUN * runs)
     if highest == 0 or is_flat:
         problem = f"the track is constant (every value is {highest:g}), so it places no nucleosome."
@@ -143,8 +143,8 @@ def _stretches(
     except OverlapError as error:
         raise fault(
             source,
-            f"intervals overlap at {genome.describe(error.args[0])}, so this is not one track. Give "
-            "each track its own file, or if the rows are molecules use signal: fragments or reads.",
+            f"intervals overlap at {genome.describe(error.args[0])}, so this is not one track. "
+            "Give each its own file, or if the rows are molecules use signal: fragments or reads.",
         ) from error
 
 

@@ -56,7 +56,9 @@ def _find_vectors(
 def _vectors(value: Any, lengths: Mapping[str, int]) -> dict[str, np.ndarray]:
     if isinstance(value, dict):
         return {name: v for name, cell in value.items() if (v := _vector(cell)) is not None}
-    is_cell_array = isinstance(value, list) or getattr(value, "dtype", None) == object
+    is_cell_array = isinstance(value, list) or (
+        isinstance(value, np.ndarray) and value.dtype.kind == "O"
+    )
     cells = value.ravel() if isinstance(value, np.ndarray) else value
     vectors = [_vector(cell) for cell in (cells if is_cell_array else [value])]
     sizes = [0 if vector is None else len(vector) for vector in vectors]
@@ -84,7 +86,7 @@ def _name_cells(sizes: list[int], lengths: Mapping[str, int]) -> list[str]:
         fitting = [chrom for chrom in guesses if chrom and lengths[chrom] == size]
         fitting += by_length[size] if len(by_length[size]) == 1 else []
         # With no chromosome of this length, the likeliest one shows that the assembly differs.
-        fitting += guesses if len(sizes) == len(order) else guesses[:1]
-        free = [chrom for chrom in fitting if chrom and chrom not in names]
+        fitting += filter(None, guesses if len(sizes) == len(order) else guesses[:1])
+        free = [chrom for chrom in fitting if chrom not in names]
         names[free[0] if free else f"cell {index + 1} ({size:,} bp)"] = None
     return list(names)

@@ -1,4 +1,4 @@
-"""From a file's records to places on its assembly: the checks, filters and counts of all formats."""
+"""From a file's records to places on its assembly: all formats' checks, filters and counts."""
 
 import logging
 from collections import Counter

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +36,9 @@ class Records:
         if not (count := int(np.count_nonzero(rows))):
             return self
         kept = ~rows
-        arrays = {k: v[kept] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        arrays: dict[str, Any] = {
+            k: v[kept] for k, v in vars(self).items() if isinstance(v, np.ndarray)
+        }
         counted = {reason: self.dropped.get(reason, 0) + count} if reason else {}
         return replace(self, **arrays, dropped=self.dropped | counted)
 
@@ -56,9 +59,9 @@ def on_one_chromosome(name: str, start: Ints, end: Ints, value: Floats) -> Recor
 
 def each_base(start: Ints, end: Ints) -> Iterator[tuple[Ints, Ints]]:
     """Every base of the intervals, and the index of its interval, in batches."""
-    reach = np.cumsum(end - start)
+    reach: Ints = np.cumsum(end - start)
     total = int(reach[-1]) if len(reach) else 0
     for first in range(0, total, 8 * BATCH):
         steps = np.arange(first, min(first + 8 * BATCH, total))
         rows = np.searchsorted(reach, steps, side="right")
-        yield end[rows] - (reach[rows] - steps), rows
+        yield np.subtract(end[rows], reach[rows] - steps), rows

@@ -33,7 +33,7 @@ def read_wig(path: PathLike) -> Stream:
         numbers, lines = block.content()
         heads = [i for i, line in enumerate(lines) if "=" in line or line[-1] in "pP"]
         heads = [i for i in heads if DECLARATION.match(lines[i])]
-        sections, counts, rows = [], [], []
+        sections, counts, rows = [], [], list[int]()
         for head, following in zip([-1, *heads], [*heads, len(lines)], strict=True):
             if head >= 0:
                 section = _declaration(path, lines[head], numbers[head])

@@ -66,7 +66,8 @@ def fit_interaction(
         "with_phi": model.correlation(model.predict(best.x)),
     }
     size = len(family.PARAMETERS)
-    parameters, resampled = best.x[:size], np.empty((0, size))
+    parameters = best.x[:size]
+    resampled: Floats = np.empty((0, size))
     sample = stretches[:: -(-len(stretches) // _LIKELIHOOD_STRETCHES)]
     promising = improvement >= _PROMISING
     refined = refine(sample, parameters, footprint, occupancy, resamples) if promising else None

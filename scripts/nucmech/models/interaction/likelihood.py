@@ -168,7 +168,7 @@ def _unexplained_variance(regions: Sequence[_Region], parameters: Floats) -> flo
         observed, expected = region.observed, region.expected(parameters)
         # Each bin's total is fitted, which takes one start's worth of noise from it.
         surplus += np.sum((observed - expected) ** 2 - observed * (1 - 1 / _BIN_BP))
-        squares += expected @ expected
+        squares += float(expected @ expected)
     return float(surplus / squares + 2 * np.sqrt(2 / squares))
 
 

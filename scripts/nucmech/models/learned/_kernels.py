@@ -78,7 +78,8 @@ def find_sites(
     for position in range(len(words) - (blocks - 1) * step):
         a, b = words[position], words[position + step]
         c, d = words[position + 2 * step], words[position + 3 * step]
-        signs = 0
+        # Signs are gathered without a branch, so that the loop is vectorised.
+        signs = np.int64(0)
         for motif in range(count):
             total = tables[0, a, motif] + tables[1, b, motif]
             total += tables[2, c, motif] + tables[3, d, motif]

@@ -58,8 +58,8 @@ def motifs(
         for place, base in enumerate(seed, (MOTIF_BP - len(seed)) // 2):
             if base != ANY_BASE:
                 motif[place] += _SEED_MISMATCH * (np.arange(4) != base)
-    profiles, frequencies = np.zeros((len(seeds), count)), np.zeros(len(seeds))
-    frequencies = Motifs(spacing, letters, profiles, frequencies).frequencies_in(sample)
+    profiles = np.zeros((len(seeds), count))
+    frequencies = Motifs(spacing, letters, profiles, np.zeros(len(seeds))).frequencies_in(sample)
     if earlier:
         letters = np.concatenate([earlier.letters, letters])
         profiles = np.concatenate([earlier.profiles, profiles])

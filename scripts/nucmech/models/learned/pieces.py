@@ -39,8 +39,8 @@ class TrainingMap:
 
     @classmethod
     def of(cls, data: Map, density: Track, sequence: Track, genes: Genes | None) -> Self:
-        """Raw counts where `density` is unmasked, or an occupancy track's deconvolved density."""
-        signal = density if data.is_occupancy else data.signal
+        """The map, where its `density` is unmasked."""
+        signal = data.at_dyads(density)
         return cls(sequence, genes, signal, density, data.footprint, not data.is_occupancy)
 
 

@@ -96,8 +96,8 @@ def _curves(
     for name, (colour, dashes, label) in lines.items():
         rows = table[(table["panel"] == panel) & (table["curve"] == name)]
         # The truth is broad and pale, so that curves which coincide with it still show.
-        look = {"linewidth": 2.4, "alpha": 0.5} if name in ("exact", "sequence") else {}
-        axes.plot(rows["x"], rows["y"], color=colour, linestyle=dashes, label=label, **look)
+        width, alpha = (2.4, 0.5) if name in ("exact", "sequence") else (None, None)
+        axes.plot(rows["x"], rows["y"], color=colour, ls=dashes, lw=width, alpha=alpha, label=label)
 
 
 def _log_scale(axes: Axes) -> None:

@@ -1,0 +1,65 @@
+"""Quality findings on simulated maps with known faults."""
+
+import numpy as np
+import pytest
+
+from nucmech.analysis.quality import Quality
+from nucmech.genome.preprocessing import Map, Recipe, prepare
+from nucmech.genome.spacing import autocorrelation, repeat_length
+from nucmech.genome.tracks import ArrayTrack, PooledTrack
+from nucmech.models.simulation import draw_counts, simulate_genome, true_models
+from nucmech.physics import damped_cosine
+from project import plan
+
+RNG = np.random.default_rng(0)
+GENOME, GENES = simulate_genome({"a": 100_000}, RNG)
+TRUTH = true_models(GENOME, GENES, damped_cosine(5, 10, 50), 147, RNG)["in_vivo"]
+NOTES = {"file": "f", "kept": 10, "dropped": {}, "fragment_lengths": [], "shift": None}
+
+
+def counts(depth, seed=0):
+    return draw_counts(TRUTH, GENOME, GENES, "a", depth, np.random.default_rng(seed)) * 1.0
+
+
+def assess(*replicates, **notes):
+    tracks = [ArrayTrack({"a": values, "chrM": np.zeros(900)}) for values in replicates]
+    data, recipe = Map(PooledTrack(tracks), 147), Recipe(**plan().config["preprocessing"])
+    prepared = {chrom: prepare(data, chrom, [], recipe) for chrom in data.signal.lengths}
+    density = ArrayTrack({chrom: result.density for chrom, result in prepared.items()})
+    preparing = {chrom: result.notes() for chrom, result in prepared.items()}
+    reading = [NOTES | notes] * len(tracks)
+    table = Quality("in_vivo", data, tracks, reading, density, preparing, GENES).findings()
+    return table.set_index("item")["value"], " ".join(table["warning"]).strip()
+
+
+def test_a_good_map_is_measured_and_gets_no_warning():
+    first, second = counts(2), counts(2, 1)
+    first[50_000:52_000] = second[50_000:52_000] = 0
+    value, warnings = assess(first, second)
+    assert value["reads"] == first.sum() + second.sum() and value["1 and 2"] > 0.8
+    assert value["gap (bp)"] == pytest.approx(2000, abs=50)
+    assert value["left out, no reads left after masking and filtering: chrM"] == 1
+    assert 147 < value["repeat length (bp)"] < 177 and not warnings
+
+
+@pytest.mark.parametrize(
+    ("replicates", "notes", "warning"),
+    [
+        ([counts(0.1)], {}, "Low depth"),
+        ([np.roll(counts(2), 777)], {}, "No depletion"),
+        ([counts(2), np.roll(counts(2), 777)], {}, "disagree"),
+        ([counts(2) * (np.arange(100_000) < 60_000)], {}, "40% is masked"),
+        ([counts(2)], {"dropped": {"unmapped": 30, "other mate of a pair": 10}}, "75% of f"),
+        ([counts(2)], {"fragment_lengths": [0] * 50 + [9], "length_range": [120, 180]}, "50 bp"),
+        ([np.zeros(100_000) + (np.arange(100_000) == 5000)], {}, "No chromosome"),
+    ],
+)
+def test_each_fault_gets_its_warning(replicates, notes, warning):
+    assert warning in assess(*replicates, **notes)[1]
+
+
+def test_the_repeat_length_of_a_wave_is_its_period_and_noise_has_none():
+    noise = np.random.default_rng(0).normal(size=200_000)
+    wave = noise + np.cos(2 * np.pi * np.arange(len(noise)) / 183)
+    assert repeat_length(autocorrelation([wave], 147), 147) == 183
+    assert np.isnan(repeat_length(autocorrelation([noise], 147), 147))

@@ -1,0 +1,67 @@
+"""The genome-wide yeast run meets the project's targets, and remakes the shipped models."""
+
+import json
+import sys
+
+import numpy as np
+import pyBigWig
+import pytest
+
+import nucmech
+from nucmech.io.tables import read_table
+from nucmech.names import MODELS
+from project import ROOT, command, run
+
+pytestmark = pytest.mark.xdist_group("yeast")
+
+
+@pytest.fixture(scope="module")
+def yeast(real, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("yeast")
+    (folder / "downloads").mkdir()
+    for file in real.glob("*/*"):
+        (folder / "downloads" / file.name).symlink_to(file)
+    configs = [ROOT / "config" / f"{name}.yaml" for name in ("yeast", "yeast_independent")]
+    run(command(folder, "--configfile", *configs), folder)
+    return folder / "results/yeast"
+
+
+def test_the_scores(yeast):
+    scores = read_table(yeast / "tables/scores.tsv").set_index(["map", "model"])
+    measures = ["per_bp_r", "tss_r", "tts_r"]
+    for model, least in {
+        "minimal": [0, 0.90, 0.93],
+        "learned_sequence": [0.50, 0, 0],
+        "learned_combined": [0.60, 0.98, 0.98],
+    }.items():
+        assert (scores.loc[("AGH01", model), measures] >= least).all(), model
+    assert len(scores) == 3 * len(MODELS) and scores[measures].notna().all(axis=None)
+
+
+def test_the_minimal_model_has_the_papers_mean_occupancy(yeast):
+    with pyBigWig.open(str(yeast / "tracks/minimal.occupancy.bw")) as file:
+        totals = file.header()
+    assert totals["sumData"] / totals["nBasesCovered"] == pytest.approx(0.7516, abs=0.015)
+
+
+def test_the_inversion_with_phi_covers_every_chromosome(yeast):
+    with pyBigWig.open(str(yeast / "tracks/AGH01.energy_phi.bw")) as file:
+        assert min(file.stats(chrom, type="coverage")[0] for chrom in file.chroms()) > 0.6
+
+
+def test_no_job_used_more_than_it_declared_or_2_gb(yeast):
+    printed = run([sys.executable, ROOT / "benchmarks/usage.py"], yeast.parents[1])
+    assert max(float(line.split()[2]) for line in printed.splitlines()[2:]) < 2000
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_shipped_models_are_those_of_this_run(yeast, real, name):
+    fasta, genes = real / "formats/sacCer2_chrI.fa.gz", yeast / "tables/genes.bed"
+    fitted, shipped = (
+        next(iter(nucmech.load_model(model).predict_fasta(fasta, genes).values())).occupancy
+        for model in (yeast / f"models/{name}.json", name)
+    )
+    # Another processor rounds differently, and training then ends at a slightly different place.
+    assert np.corrcoef(fitted, shipped)[0, 1] > (0.95 if "learned" in name else 0.9999)
+    facts = json.loads((yeast / f"models/{name}.json").read_text())["trained_on"]
+    assert facts.get("settings") == nucmech.load_model(name).trained_on.get("settings")
