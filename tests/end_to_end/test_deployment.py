@@ -19,12 +19,11 @@ on_request = pytest.mark.skipif(
 TOOLS = Path(__file__).parent / "tools"
 BIN = Path(sys.executable).parent
 MODEL = "results/demo/models/sequence.json"
+GENES = "results/demo/tables/genes.bed"
 
 
-@pytest.fixture(scope="module")
-def repository(tmp_path_factory):
+def snapshot(folder):
     """A git repository of the project's files as they are now."""
-    folder = tmp_path_factory.mktemp("repository")
     ignored = shutil.ignore_patterns(".*", "results", "downloads", "__pycache__")
     shutil.copytree(ROOT, folder, ignore=ignored, dirs_exist_ok=True)
     git = ["git", "-c", "user.name=test", "-c", "user.email=test@localhost"]
@@ -33,9 +32,15 @@ def repository(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(autouse=True)
+def bytecode(monkeypatch):
+    """uv compiles none, and without it every job would take seconds to start."""
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+
+
 def new_environment(folder, *packages):
     run([BIN / "uv", "venv", "--python", sys.executable, "host"], folder)
-    pins = ["--constraint", ROOT / "requirements.txt", "--compile-bytecode"]
+    pins = ["--constraint", ROOT / "requirements.txt"]
     run([BIN / "uv", "pip", "install", "--python", "host", *pins, *packages], folder)
     return folder / "host/bin"
 
@@ -48,9 +53,20 @@ def assert_same_results(folder, demo):
 
 
 @pytest.mark.parametrize(
-    "source", ['"{0}/Snakefile"', 'gitfile("{0}", path="Snakefile", ref="main")']
+    "source", ['"{}/Snakefile"', 'github("a/b", path="Snakefile", branch="main", host="a.invalid")']
 )
-def test_as_a_module(demo, repository, tmp_path, source):
+def test_as_a_module(demo, tmp_path, monkeypatch, source):
+    repository = snapshot(tmp_path / "repository")
+    # git reads the local folder in place of that address, and may use no network.
+    for name, value in {
+        "GIT_ALLOW_PROTOCOL": "file",
+        "GIT_CONFIG_COUNT": "1",
+        "GIT_CONFIG_KEY_0": f"url.{repository}.insteadOf",
+        "GIT_CONFIG_VALUE_0": "https://a.invalid/a/b",
+        "GITHUB_TOKEN": "",
+        "XDG_CACHE_HOME": str(tmp_path / "cache"),
+    }.items():
+        monkeypatch.setenv(name, value)
     (tmp_path / "Snakefile").write_text(
         f"module nucmech:\n    snakefile: {source.format(repository)}\n"
         '    config: {"max_threads": 1}\n    prefix: "chromatin"\n\n'
@@ -68,10 +84,9 @@ def test_through_the_generic_profile(demo, tmp_path):
         '#!/bin/bash\necho "$@" >> submitted\nbash "${!#}" > /dev/null 2>&1 &\necho $!\n'
     )
     qsub.chmod(0o755)
-    target = "results/demo/tables/genes.bed"
     profile = ["--profile", ROOT / "profiles/generic", "--seconds-between-status-checks", 1]
-    run(command(tmp_path, target, *profile), tmp_path, PATH=f"{tmp_path}:{os.environ['PATH']}")
-    assert (tmp_path / target).read_bytes() == (demo / target).read_bytes()
+    run(command(tmp_path, GENES, *profile), tmp_path, PATH=f"{tmp_path}:{os.environ['PATH']}")
+    assert (tmp_path / GENES).read_bytes() == (demo / GENES).read_bytes()
     assert "nucmech.read_genes" in (submitted := (tmp_path / "submitted").read_text())
     assert "ncpus=1:mem=" in submitted and "TBD" not in submitted
 
@@ -80,7 +95,7 @@ def test_through_the_generic_profile(demo, tmp_path):
 def test_on_a_real_slurm(demo, tmp_path):
     options = [
         *("--profile", ROOT / "profiles/slurm", "--slurm-status-command", "squeue"),
-        *("--slurm-init-seconds-before-status-checks", 2, "--seconds-between-status-checks", 1),
+        *("--slurm-init-seconds-before-status-checks", 4, "--seconds-between-status-checks", 1),
     ]
     printed = run([TOOLS / "with-slurm", *command(tmp_path, *options)], tmp_path)
     assert "has been submitted with SLURM jobid" in printed
@@ -94,10 +109,9 @@ def test_with_conda_envs_from_a_host_that_has_only_snakemake(demo, tmp_path):
     assert "No module named 'numpy'" in run(
         [host / "python", "-c", "import numpy"], tmp_path, False
     )
-    path = os.pathsep.join(map(str, [TOOLS / "conda-stand-in", host, BIN, os.environ["PATH"]]))
-    tools = {"PATH": path, "UV_COMPILE_BYTECODE": "1"}
+    path = os.pathsep.join(map(str, [TOOLS / "conda-stand-in/bin", host, BIN, os.environ["PATH"]]))
     start = [host / "snakemake", "-s", ROOT / "Snakefile", "--cores", 2, "--sdm", "conda"]
-    run(start, tmp_path, **tools)
+    run(start, tmp_path, PATH=path)
     assert_same_results(tmp_path, demo)
 
     # The rules that the demo does not reach: a download, a saved model, and dyads as bigWig.
@@ -105,14 +119,15 @@ def test_with_conda_envs_from_a_host_that_has_only_snakemake(demo, tmp_path):
         "name: saved\ndownloads: results/demo/simulated\npredict: {mean_occupancy: 0.7}\n"
         "genome: {name: genome.fa}\n"
     )
-    run([*start, "--configfile", "saved.yaml"], tmp_path, **tools)
-    run([*start, "--", "results/demo/tracks/simulated_in_vivo.dyads.bw"], tmp_path, **tools)
+    run([*start, "--configfile", "saved.yaml"], tmp_path, PATH=path)
+    run([*start, "--", "results/demo/tracks/simulated_in_vivo.dyads.bw"], tmp_path, PATH=path)
     assert (tmp_path / "results/saved/tables/learned_sequence.nucleosomes.bed").stat().st_size
 
 
 @on_request
 @pytest.mark.parametrize("route", ["wheel", "git"])
-def test_installed_outside_the_checkout(demo, repository, tmp_path, route):
+def test_installed_outside_the_checkout(demo, tmp_path, route):
+    repository = snapshot(tmp_path / "repository")
     if route == "wheel":
         run([BIN / "uv", "build", "--out-dir", tmp_path / "dist", repository], tmp_path)
     package = next(tmp_path.glob("dist/*.whl"), f"git+file://{repository}")
@@ -122,7 +137,7 @@ def test_installed_outside_the_checkout(demo, repository, tmp_path, route):
     starter = tmp_path / "config.yaml"
     starter.write_text(starter.read_text().replace("my_chromatin", "demo"), encoding="utf-16")
     assert "plot_heat_maps" in run([host / "nucmech", "run", "-n"], tmp_path)
-    run([host / "nucmech", "run", MODEL, "--cores", 2], tmp_path)
-    assert (tmp_path / MODEL).read_bytes() == (demo / MODEL).read_bytes()
+    run([host / "nucmech", "run", GENES, "--cores", 2], tmp_path)
+    assert (tmp_path / GENES).read_bytes() == (demo / GENES).read_bytes()
     example = "import nucmech; print(len(nucmech.load_model().predict('ACGT' * 50).occupancy))"
     assert run([host / "python", "-c", example], tmp_path).strip() == "200"

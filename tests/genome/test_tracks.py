@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from nucmech.genome.coverage import Coverage, window_sums
 from nucmech.genome.scoring import pearson, per_base_r
-from nucmech.genome.tiles import chromosome_group, spread, tiles
+from nucmech.genome.tiles import chromosome_group, spread, tiles, with_data
 from nucmech.genome.tracks import ArrayTrack, PooledTrack, by_start, encode, read_padded
 from nucmech.physics.forward import occupancy
 
@@ -54,6 +54,15 @@ def test_groups_hold_each_chromosome_once_and_are_balanced(sizes, count):
 def test_a_sample_is_spread_over_the_genome():
     sample = spread(tiles({"a": 1000, "b": 1000}, 100), 400)
     assert [(t.chrom, t.start) for t in sample] == [("a", 200), ("a", 700), ("b", 200), ("b", 700)]
+
+
+def test_a_sample_can_keep_to_the_part_that_a_map_covers():
+    values = np.full(1000, np.nan)
+    values[[350, 999]] = 0
+    assert [t.start for t in with_data(tiles({"a": 1000}, 100), ArrayTrack({"a": values}))] == [
+        300,
+        900,
+    ]
 
 
 def test_the_score_leaves_out_ends_gaps_and_pile_ups():

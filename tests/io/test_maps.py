@@ -112,6 +112,7 @@ def test_a_chain_lifts_both_strands_and_counts_what_it_cannot(tmp_path):
         ("chrI\t5\t6\t2\nchrI\t9\t10\t-3\n", "dyads", "line 2.*negative"),
         ("chrI\t5\t6\t2\nchrI\t7\t8\t1\nchrI\t9\t10\tmany\n", "dyads", "line 3.*not a number"),
         ("chrI\t5\t6\t2\nchrI\t7\t8\t1\nchrI\t9", "dyads", "line 3.*truncated"),
+        ("n,chr,pos\n2,I,5\n#DIV/0!,I,7\n1,I,9\n", "dyads", "line 3.*not a number"),
         ("chrI\t0\t1500\t1\n", "occupancy", "constant"),
         ("scaffold7\t5\t6\t2\n", "dyads", "scaffold7.*chrI, chrII"),
         ("chrI\t5000\t5001\t2\nchrI\t6000\t6001\t2\n", "dyads", "another assembly"),

@@ -46,7 +46,9 @@ def test_the_kaplan_reads_on_their_own_chromosome(real, tmp_path):
 
 def test_fragments_a_bigwig_and_a_bam_on_a_genome_with_an_unread_chromosome(real, tmp_path):
     with gzip.open(real / "yeast/sacCer3.fa.gz") as genome:
-        (tmp_path / "genome.fa").write_bytes(genome.read() + b"\n>chrM\n" + b"ATTAGC" * 5000)
+        (tmp_path / "genome.fa").write_bytes(
+            genome.read() + b"\n>chrM\n" + (b"ATTAGC" * 15_000)[:85_779]
+        )
     formats, results = real / "formats", tmp_path / "results/run"
     config = QUICK | {
         "name": "run",

@@ -17,7 +17,7 @@ from nucmech.genome.metagene import OFFSETS, gene_windows, metagene
 from nucmech.genome.preprocessing import Map
 from nucmech.genome.scoring import pearson
 from nucmech.genome.spacing import autocorrelation, repeat_length
-from nucmech.genome.tiles import Tile, spans, spread, tiles
+from nucmech.genome.tiles import Tile, spans, spread, tiles, with_data
 from nucmech.genome.tracks import Track
 from nucmech.names import OTHER_MATE
 
@@ -71,6 +71,9 @@ class Quality:
         for chrom in self.density.lengths:
             yield from ((chrom, *interval) for interval in self.preparing[chrom]["masked"])
 
+    def _unmasked(self, track: Track, tile: Tile) -> Floats:
+        return np.where(np.isnan(self.density.read(*tile)), np.nan, track.read(*tile))
+
     def _chromosome(self, chrom: str) -> tuple[str, int, float, int, float, str | None]:
         length, notes = self.density.lengths[chrom], self.preparing[chrom]
         sums = np.zeros(4)
@@ -88,7 +91,7 @@ class Quality:
 
     @cached_property
     def _sample(self) -> list[Tile]:
-        return spread(tiles(dict(self._used[["chromosome", "length"]].to_numpy())), _SAMPLE_BP)
+        return spread(with_data(tiles(self.density.lengths), self.density), _SAMPLE_BP)
 
     @cached_property
     def _fragments(self) -> Floats:
@@ -97,7 +100,9 @@ class Quality:
 
     @cached_property
     def _correlation(self) -> Floats:
-        stretches = (self.density.read(*tile) for tile in self._sample)
+        # Deconvolution leaves ripples of its own, so an occupancy track is taken as it is.
+        track = self.data.signal if self.data.is_occupancy else self.density
+        stretches = (self._unmasked(track, tile) for tile in self._sample)
         return autocorrelation(stretches, self.data.footprint)
 
     @cached_property
@@ -168,12 +173,12 @@ class Quality:
         yield Finding("masks", item, share, warning * bool(share > _MOST_MASKED))
 
     def _agreement(self) -> Iterator[Finding]:
-        def unmasked(replicate: int, tile: Tile) -> Floats:
+        def coverage(replicate: int, tile: Tile) -> Floats:
             alone = Map(self.replicates[replicate], self.data.footprint, self.data.is_occupancy)
-            return np.where(np.isnan(self.density.read(*tile)), np.nan, alone.coverage.read(*tile))
+            return self._unmasked(alone.coverage, tile)
 
         for a, b in combinations(range(len(self.replicates)), 2):
-            r = pearson((unmasked(a, tile), unmasked(b, tile)) for tile in self._sample)
+            r = pearson((coverage(a, tile), coverage(b, tile)) for tile in self._sample)
             pair = f"{a + 1} and {b + 1}"
             warning = f"Replicates {pair} disagree (r = {r:.2f}). Check that they belong together."
             yield Finding("replicate agreement (r)", pair, r, warning * (r < _LEAST_AGREEMENT))

@@ -15,6 +15,8 @@ def deconvolve(occupancy: Floats, footprint: int) -> Floats:
     components whose period divides the footprint, so stopping early keeps those from growing noise.
     """
     present = np.isfinite(occupancy)
+    if not present.any():
+        return np.zeros(len(occupancy) - footprint + 1)
     observed = np.where(present, occupancy, 0).astype(np.float64)
     seen = np.maximum(window_sums(present, footprint), 1)
     density = window_sums(observed, footprint) / (seen * footprint)

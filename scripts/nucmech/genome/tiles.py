@@ -1,10 +1,12 @@
 """Ways to cut a genome into pieces. None depends on the number of cores."""
 
 import heapq
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
+
+from nucmech.genome.tracks import Track
 
 # Small enough that a few float64 copies stay in the processor's cache.
 TILE_BP = 1 << 18
@@ -27,6 +29,11 @@ def spans(length: int, size: int = TILE_BP) -> Iterator[tuple[int, int]]:
 def tiles(lengths: Mapping[str, int], size: int = TILE_BP) -> list[Tile]:
     """Consecutive tiles that cover the chromosomes."""
     return [Tile(chrom, *span) for chrom, length in lengths.items() for span in spans(length, size)]
+
+
+def with_data(candidates: Iterable[Tile], track: Track) -> list[Tile]:
+    """The tiles that are not wholly masked. A map may cover a small part of its genome."""
+    return [tile for tile in candidates if np.isfinite(track.read(*tile)).any()]
 
 
 def spread(candidates: list[Tile], total_bp: int) -> list[Tile]:

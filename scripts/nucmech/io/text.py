@@ -15,8 +15,9 @@ PIECE_BYTES = 1 << 21
 LONGEST_LINE = 100_000_000  # characters; a .chv line may hold a whole chromosome
 
 # Blank rows, comments, genome browsers' settings, Excel's hint and Markdown's fences.
+# A spreadsheet's error value only looks like a comment.
 _NOT_CONTENT = (
-    r"""[ \t\xa0\x1a,;"]*(?:\n|\Z|#|```|sep=.?"?$"""
+    r"""[ \t\xa0\x1a,;"]*(?:\n|\Z|#(?!N/A\b|NAME\?|[\w/]+!["\t,;])|```|sep=.?"?$"""
     r"""|track(?:[ \t,;"]+\w+ ?=|[ \t,;"]*$)|browser[ \t,;"]+(?:pos|hide|dense|pack|squish|full))"""
 )
 _IS_NOT_CONTENT = re.compile(_NOT_CONTENT, re.IGNORECASE | re.MULTILINE).match

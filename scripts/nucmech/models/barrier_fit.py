@@ -11,7 +11,7 @@ from nucmech.arrays import Floats
 from nucmech.errors import ConvergenceError, InputError
 from nucmech.genome.genes import ANCHORS, Anchor, Genes, Sites
 from nucmech.genome.metagene import FLANK, OFFSETS, covered, cut_windows, metagene
-from nucmech.genome.tiles import Tile, spread, tiles
+from nucmech.genome.tiles import Tile, spread, tiles, with_data
 from nucmech.genome.tracks import Track, by_start, read_padded
 from nucmech.models.barriers import Barrier, GeneBarriers
 from nucmech.models.model import Model, Region
@@ -80,7 +80,7 @@ def fit_barrier_model(
         for tile in tiles({chrom: sequence.lengths[chrom] for chrom in training}, _PIECE_BP)
         if any(genes.sites(end, tile.chrom).within(tile.start, tile.end).names for end in ANCHORS)
     ]
-    chosen = spread(with_genes, settings["training_bp"])
+    chosen = spread(with_data(with_genes, observed), settings["training_bp"])
     pieces = [_piece(base, sequence, genes, tile) for tile in chosen]
     rows = _stack([_observed_rows(observed, piece) for piece in pieces])
     usable = {end: covered(rows[end]) for end in ANCHORS}

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from nucmech.errors import InputError
-from nucmech.genome.tiles import Tile, spread, tiles
+from nucmech.genome.tiles import Tile, spread, tiles, with_data
 from nucmech.genome.tracks import Track, dyad_offset
 from nucmech.models.model import Model, Region
 from nucmech.models.word_fit import NormalEquations
@@ -39,7 +39,7 @@ def fit_sequence_model(
             codes, energy.read(*tile), max(settings["order"], 2), footprint
         )
 
-    chosen = spread(tiles(lengths), settings["training_bp"])
+    chosen = spread(with_data(tiles(lengths), energy) or tiles(lengths), settings["training_bp"])
     # A few at a time: one tile's equations take 15 MB at order 5.
     batches = (chosen[index : index + 8] for index in range(0, len(chosen), 8))
     equations = reduce(add, (part for b in batches for part in thread_map(gather, b, threads)))

@@ -55,7 +55,7 @@ def draw_quality(
 
 _CURVE_AXES = {
     "fragment_lengths": ("Fragments", "Length (bp)", "Fragments", "The files hold no lengths"),
-    "autocorrelation": ("Spacing", "Lag (bp)", "Autocorrelation of dyads", "No usable reads"),
+    "autocorrelation": ("Spacing", "Lag (bp)", "Autocorrelation", "No usable reads"),
     "tss": ("Promoters", ANCHOR_AXIS["tss"], "Relative occupancy", "No genes with reads"),
 }
 
@@ -93,3 +93,5 @@ def _chromosomes(depth: Axes, masks: Axes, table: pd.DataFrame, is_counts: bool)
     masks.set(title="Masked regions", ylabel="Masked bases (%)", ylim=(0, None))
     for axes in (depth, masks):
         axes.tick_params(axis="x", labelrotation=90)
+    if not shown["masked_bp"].any():
+        say_empty(masks, "Nothing is masked")

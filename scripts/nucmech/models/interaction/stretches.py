@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nucmech.arrays import Floats
-from nucmech.genome.tiles import spread, tiles
+from nucmech.genome.tiles import spread, tiles, with_data
 from nucmech.genome.tracks import Track, dyad_offset
 from nucmech.physics.inverse import flank_bp
 
@@ -41,7 +41,7 @@ def read_stretches(
     starts = {chrom: sequence.lengths[chrom] - footprint + 1 for chrom in chroms}
     flank, dyad = flank_bp(footprint), dyad_offset(footprint)
     stretches = []
-    for chrom, start, end in spread(tiles(starts, STRETCH_BP), total_bp):
+    for chrom, start, end in spread(with_data(tiles(starts, STRETCH_BP), density), total_bp):
         first, last = max(start - flank, 0), min(end + flank, starts[chrom])
         values = signal.read(chrom, first + dyad, last + dyad).astype(np.float32)
         values[np.isnan(density.read(chrom, first + dyad, last + dyad))] = np.nan

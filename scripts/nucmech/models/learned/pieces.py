@@ -12,7 +12,7 @@ from nucmech.arrays import Bools, Floats
 from nucmech.errors import InputError
 from nucmech.genome.genes import Genes
 from nucmech.genome.preprocessing import Map
-from nucmech.genome.tiles import Tile, spread
+from nucmech.genome.tiles import Tile, spread, with_data
 from nucmech.genome.tracks import Track, dyad_offset
 from nucmech.models.learned.knots import known_dyads
 from nucmech.models.model import Region
@@ -77,7 +77,7 @@ def training_pieces(data: TrainingMap, chroms: Sequence[str], most_bp: int) -> l
     for chrom, count in starts.items():
         edges = np.linspace(first, first + count, -(-count // size) + 1).astype(int).tolist()
         tiles = (Tile(chrom, *span) for span in pairwise(edges))
-        usable += [tile for tile in tiles if (data.mask.read(*tile) >= 0).any()]
+        usable += with_data(tiles, data.mask)
     # A short contig takes as long to set up as a whole piece.
     cost = sum(max(tile.end - tile.start, shortest) for tile in usable)
     share = min(most_bp / max(cost, 1), 1)
