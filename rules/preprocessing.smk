@@ -47,7 +47,7 @@ rule assess_quality:
         "../envs/compute.yaml"
     threads: 1
     resources:
-        **needs("quality"),
+        **needs("whole_genome"),
     params:
         condition=lambda w: PLAN.maps[w.dataset]["condition"],
         signal=lambda w: PLAN.maps[w.dataset]["signal"],

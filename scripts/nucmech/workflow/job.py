@@ -37,12 +37,12 @@ def job(snakemake: Any) -> Iterator[None]:
     except Exception:
         logger.error("unexpected failure in %s\n%s", snakemake.rule, traceback.format_exc())
         sys.exit(1)
-    logger.info("used %.1f CPU-seconds and %.0f MB", *_usage())
+    logger.info("used %.1f CPU-seconds and %.0f MB", *usage())
 
 
-def _usage() -> tuple[float, float]:
-    """Exact, whereas Snakemake's benchmark samples memory and can miss the peak."""
-    usages = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+def usage() -> tuple[float, float]:
+    """CPU-seconds and peak MB. Snakemake's benchmark samples memory, and can miss the peak."""
+    parts = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
     bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    seconds = sum(usage.ru_utime + usage.ru_stime for usage in usages)
-    return seconds, sum(usage.ru_maxrss for usage in usages) * bytes_per_unit / 1e6
+    seconds = sum(part.ru_utime + part.ru_stime for part in parts)
+    return seconds, sum(part.ru_maxrss for part in parts) * bytes_per_unit / 1e6

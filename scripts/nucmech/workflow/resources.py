@@ -18,7 +18,7 @@ _BASE_MINUTES = 5
 class Cost(NamedTuple):
     """A job's appetite. Genome sizes count only up to `cap_mbp`, where the rule samples."""
 
-    base_mb: float = 500
+    base_mb: float = 700
     mb_per_mbp: float = 0
     mb_per_longest_mbp: float = 0  # for each thread
     mb_per_input_mb: float = 0
@@ -31,20 +31,19 @@ class Cost(NamedTuple):
 
 COSTS = {
     "light": Cost(),
-    "figure": Cost(600, mb_per_input_mb=12, seconds_per_input_mb=0.2),
+    "figure": Cost(mb_per_input_mb=12, seconds_per_input_mb=0.2),
     "theory": Cost(900),
     "simulate": Cost(mb_per_mbp=1, mb_per_longest_mbp=17, seconds_per_mbp=2),
     "read_genome": Cost(seconds_per_input_mb=0.1),
     "read_genes": Cost(mb_per_input_mb=10, seconds_per_input_mb=0.5),
     "read_map": Cost(1000, mb_per_longest_mbp=4, seconds_per_mbp=0.1, seconds_per_input_mb=0.5),
     "preprocess": Cost(mb_per_longest_mbp=5, seconds_per_mbp=0.5, split=True, threaded=True),
-    "quality": Cost(700, mb_per_mbp=0.5, seconds_per_mbp=0.5),
     "infer": Cost(seconds_per_mbp=0.2, split=True, threaded=True),
-    "infer_with_phi": Cost(700, seconds_per_mbp=8, split=True, threaded=True),
+    "infer_with_phi": Cost(900, seconds_per_mbp=8, split=True, threaded=True),
     "estimate_phi": Cost(1000, seconds_per_mbp=6, cap_mbp=12),
     "fit_sequence": Cost(800, seconds_per_mbp=0.3, cap_mbp=50, threaded=True),
-    "fit_barriers": Cost(600, seconds_per_mbp=2, cap_mbp=3, threaded=True),
-    "fit_learned": Cost(700, mb_per_mbp=100, seconds_per_mbp=40, cap_mbp=12, threaded=True),
+    "fit_barriers": Cost(900, seconds_per_mbp=2, cap_mbp=3, threaded=True),
+    "fit_learned": Cost(mb_per_mbp=30, seconds_per_mbp=15, cap_mbp=12, threaded=True),
     "predict": Cost(mb_per_longest_mbp=13, seconds_per_mbp=0.3, split=True, threaded=True),
     "whole_genome": Cost(mb_per_mbp=20, seconds_per_mbp=1, cap_mbp=150),
     "configuration": Cost(mb_per_longest_mbp=9, seconds_per_mbp=0.3),
