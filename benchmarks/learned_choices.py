@@ -6,6 +6,7 @@ Needs a finished run. Its held-out chromosomes are neither trained on nor scored
 """
 
 import json
+import logging
 import sys
 from pathlib import Path
 
@@ -57,6 +58,7 @@ def main(results: Path, validation: list[str]) -> None:
     data = TrainingMap.of(maps[trainer], TrackFile(stored(trainer, "density")), genome, genes)
     chroms = training_chromosomes(genome.lengths, plan.config["holdout"] + validation)
     for change in CHANGES:
+        print(f"\n{change or 'defaults'}", flush=True)
         tracks = {}
         for model, _ in fit_learned(data, chroms, plan.config["learned"] | change):
             densities = {c: predict(model, genome, genes, c)[1] for c in validation}
@@ -64,10 +66,10 @@ def main(results: Path, validation: list[str]) -> None:
                 {c: occupancy(n, footprint) for c, n in densities.items()}
             )
         table = score_tables(tracks, observed, genes, validation)[0]
-        shown = table.drop(columns=["held_out", "chromosomes"]).round(3).to_string(index=False)
-        print(f"\n{change or 'defaults'}\n{shown}", flush=True)
+        print(table.drop(columns=["held_out", "chromosomes"]).round(3).to_string(index=False))
 
 
 if __name__ == "__main__":
+    logging.basicConfig(stream=sys.stdout, level=logging.INFO, format="%(message)s")
     with threadpool_limits(1):
         main(Path(sys.argv[1]), sys.argv[2:])

@@ -4,8 +4,8 @@ Each file repeats one million reads. The largest takes about 500 MB in the tempo
 """
 
 import gzip
-import multiprocessing
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -51,7 +51,7 @@ if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
         cases = [(kind, millions) for kind in ("bed.gz", "bam") for millions in (5, 50)]
         # Each in a process of its own, so that it has its own peak.
-        with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-            pool.apply(write_one_million, [Path(scratch)])
+        with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+            pool.submit(write_one_million, Path(scratch)).result()
             for case in cases:
-                pool.apply(measure, [Path(scratch), *case])
+                pool.submit(measure, Path(scratch), *case).result()

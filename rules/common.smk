@@ -11,7 +11,7 @@ from nucmech.workflow.config import load_config
 from nucmech.file_entries import as_download, file_name
 from nucmech.workflow.lock import lock
 from nucmech.workflow.plan import Plan
-from nucmech.workflow.resources import Estimator
+from nucmech.workflow.resources import Estimator, size_mb
 
 try:
     PLAN = Plan(load_config(config, bundled("config.yaml"), bundled("config/schema.yaml")))
@@ -133,10 +133,10 @@ def needs(kind):
     """Memory and minutes that follow the input's size, and grow with each retry."""
     return {
         "mem_mb": lambda wildcards, input, threads, attempt: ESTIMATOR.memory_mb(
-            kind, input.size_mb, threads, attempt
+            kind, size_mb(input), threads, attempt
         ),
         "runtime": lambda wildcards, input, attempt: ESTIMATOR.minutes(
-            kind, input.size_mb, attempt
+            kind, size_mb(input), attempt
         ),
     }
 

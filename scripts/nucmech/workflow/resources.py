@@ -90,6 +90,11 @@ class Estimator:
         return _indexed_lengths(self._index, self._index.stat().st_mtime_ns)
 
 
+def size_mb(files: Iterable[str]) -> float:
+    """Of those that exist so far. Snakemake's own `size_mb` fills `--report` with warnings."""
+    return sum(path.stat().st_size for path in map(Path, files) if path.exists()) / 1e6
+
+
 @lru_cache(maxsize=1)
 def _indexed_lengths(index: Path, modified: int) -> tuple[int, ...]:
     rows = index.read_bytes().splitlines()
