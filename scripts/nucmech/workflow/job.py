@@ -1,5 +1,6 @@
 """The frame around every script: its log, its threads and its errors."""
 
+import gc
 import logging
 import os
 import resource
@@ -29,6 +30,9 @@ def job(snakemake: Any) -> Iterator[None]:
     # BLAS rounds differently with each number of threads, so jobs split their work themselves.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
     threadpool_limits(1)
+    # Searching the libraries' objects for cycles, now and at exit, is much of a short job.
+    gc.freeze()
+    gc.set_threshold(20_000)
     try:
         yield
     except NucmechError as error:
@@ -37,6 +41,7 @@ def job(snakemake: Any) -> Iterator[None]:
     except Exception:
         logger.error("unexpected failure in %s\n%s", snakemake.rule, traceback.format_exc())
         sys.exit(1)
+    gc.freeze()
     logger.info("used %.1f CPU-seconds and %.0f MB", *usage())
 
 
