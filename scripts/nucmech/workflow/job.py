@@ -32,7 +32,6 @@ def job(snakemake: Any) -> Iterator[None]:
     threadpool_limits(1)
     # Searching the libraries' objects for cycles, now and at exit, is much of a short job.
     gc.freeze()
-    gc.set_threshold(20_000)
     try:
         yield
     except NucmechError as error:
