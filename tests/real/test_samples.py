@@ -71,7 +71,8 @@ def test_fragments_a_bigwig_and_a_bam_on_a_genome_with_an_unread_chromosome(real
     assert bam.filter(regex="^kept|^dropped").sum() == 10_223
     with pyBigWig.open(str(results / "tracks/Deniz.dyads.bw")) as dyads:
         assert dyads.header()["sumData"] == deniz["kept"] and "chrM" in dyads.chroms()
-    for name, used in (("Deniz", 1), ("binned", 3)):
+    # Bins of 75 bp place yeast's repeat length only to within half a bin.
+    for name, used, resolution in (("Deniz", 1, 5), ("binned", 3, 38)):
         found = quality(results, name)
         assert found["used"] == used and found["depletion before the TSS"] > 0.3
-        assert 155 < found["repeat length (bp)"] < 175
+        assert found["repeat length (bp)"] == pytest.approx(165, abs=resolution)
