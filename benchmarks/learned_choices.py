@@ -13,16 +13,15 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from nucmech.analysis.scores import Observed, score_tables
+from nucmech.formats.regions import training_chromosomes
 from nucmech.genome.tracks import ArrayTrack
-from nucmech.io.gene_store import read_genes
-from nucmech.io.genome import Genome
-from nucmech.io.replicates import pool_replicates
-from nucmech.io.settings import training_chromosomes
-from nucmech.io.track import TrackFile
 from nucmech.models.learned.fit import fit_learned
 from nucmech.models.learned.pieces import TrainingMap
 from nucmech.models.prediction import predict
 from nucmech.physics.forward import occupancy
+from nucmech.store.genes import read_genes
+from nucmech.store.genome import Genome
+from nucmech.store.tracks import TrackFile, pool_replicates
 from nucmech.workflow.plan import Plan
 
 CHANGES: list[dict[str, float]] = [

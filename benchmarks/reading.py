@@ -13,7 +13,7 @@ import numpy as np
 import pysam
 import yaml
 
-from nucmech.io.maps.importing import import_map
+from nucmech.formats.maps.importing import import_map
 from nucmech.workflow.job import usage
 
 LENGTHS = {f"chr{number}": 1_000_000 for number in range(1, 13)}

@@ -14,9 +14,9 @@ from threadpoolctl import threadpool_limits
 from nucmech import load_model
 from nucmech.genome.genes import Gene, Genes
 from nucmech.genome.metagene import gene_windows
-from nucmech.io.track import TrackFile, write_track
 from nucmech.physics.forward import equilibrium
 from nucmech.physics.interaction import damped_cosine
+from nucmech.store.tracks import TrackFile, write_track
 
 LENGTH = 12_000_000
 OPERATIONS_PER_BP = 588

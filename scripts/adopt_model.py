@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.gene_store import read_genes
-from nucmech.io.genome import Genome
-from nucmech.io.models import read_model, write_model
 from nucmech.models.prediction import with_density
+from nucmech.store.genes import read_genes
+from nucmech.store.genome import Genome
+from nucmech.store.models import read_model, write_model
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 from nucmech.analysis.data_claims import Run, claims_table
-from nucmech.io.gene_store import read_genes
-from nucmech.io.genome import Genome
-from nucmech.io.models import read_model
-from nucmech.io.tables import read_table, write_table
-from nucmech.io.track import TrackFile
+from nucmech.store.genes import read_genes
+from nucmech.store.genome import Genome
+from nucmech.store.models import read_model
+from nucmech.store.tables import read_table, write_table
+from nucmech.store.tracks import TrackFile
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

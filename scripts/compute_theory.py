@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from nucmech.analysis.theory.claims import theory_claims
 from nucmech.analysis.theory.phasing import SHAPES, panels, phasing_table
 from nucmech.analysis.theory.systems import ansatz_table, model_system_table, toy_table
-from nucmech.io.tables import write_table
+from nucmech.store.tables import write_table
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

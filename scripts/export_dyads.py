@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from nucmech.formats.bigwig_export import write_bigwig
 from nucmech.genome.tracks import PooledTrack
-from nucmech.io.bigwig_writer import write_bigwig
-from nucmech.io.track import TrackFile
+from nucmech.store.tracks import TrackFile
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

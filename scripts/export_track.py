@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.bigwig_writer import write_bigwig
-from nucmech.io.track import TrackFile
+from nucmech.formats.bigwig_export import write_bigwig
+from nucmech.store.tracks import TrackFile
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

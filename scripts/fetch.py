@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.download import fetch, link
+from nucmech.formats.download import fetch, link
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.gene_store import read_genes
-from nucmech.io.genome import Genome
-from nucmech.io.models import read_model, write_model
-from nucmech.io.phi_choice import chosen_phi
-from nucmech.io.settings import training_chromosomes
-from nucmech.io.track import TrackFile
+from nucmech.formats.phi import chosen_phi
+from nucmech.formats.regions import training_chromosomes
 from nucmech.models.barrier_fit import equivalent_mean_energy, fit_barrier_model, flat_model
+from nucmech.store.genes import read_genes
+from nucmech.store.genome import Genome
+from nucmech.store.models import read_model, write_model
+from nucmech.store.tracks import TrackFile
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

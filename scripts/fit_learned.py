@@ -2,14 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.gene_store import read_genes
-from nucmech.io.genome import Genome
-from nucmech.io.models import write_model
-from nucmech.io.replicates import pool_replicates
-from nucmech.io.settings import training_chromosomes
-from nucmech.io.track import TrackFile
+from nucmech.formats.regions import training_chromosomes
 from nucmech.models.learned.fit import fit_learned
 from nucmech.models.learned.pieces import TrainingMap
+from nucmech.store.genes import read_genes
+from nucmech.store.genome import Genome
+from nucmech.store.models import write_model
+from nucmech.store.tracks import TrackFile, pool_replicates
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

@@ -3,12 +3,11 @@
 from typing import TYPE_CHECKING
 
 from nucmech.analysis.interaction import fit_table, parameter_table
-from nucmech.io.genome import Genome
-from nucmech.io.replicates import pool_replicates
-from nucmech.io.settings import training_chromosomes
-from nucmech.io.tables import write_table
-from nucmech.io.track import TrackFile
+from nucmech.formats.regions import training_chromosomes
 from nucmech.models.interaction.fit import fit_to_map
+from nucmech.store.genome import Genome
+from nucmech.store.tables import write_table
+from nucmech.store.tracks import TrackFile, pool_replicates
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

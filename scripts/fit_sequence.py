@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.genome import Genome
-from nucmech.io.models import write_model
-from nucmech.io.settings import training_chromosomes
-from nucmech.io.track import TrackFile
+from nucmech.formats.regions import training_chromosomes
 from nucmech.models.sequence_fit import fit_sequence_model
+from nucmech.store.genome import Genome
+from nucmech.store.models import write_model
+from nucmech.store.tracks import TrackFile
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

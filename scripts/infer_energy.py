@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
+from nucmech.formats.phi import chosen_phi
 from nucmech.genome.tiles import Tile, tiles
-from nucmech.io.genome import Genome
-from nucmech.io.phi_choice import chosen_phi
-from nucmech.io.track import TrackFile, write_track
 from nucmech.models.inference import SECTION_BP, chemical_potential, infer_energy
 from nucmech.parallel import thread_map
+from nucmech.store.genome import Genome
+from nucmech.store.tracks import TrackFile, write_track
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

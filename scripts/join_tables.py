@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.tables import join_tables
+from nucmech.store.tables import join_tables
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

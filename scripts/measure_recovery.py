@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 from nucmech.analysis.recovery import recovery_table
-from nucmech.io.gene_store import read_genes
-from nucmech.io.genome import Genome
-from nucmech.io.models import read_model
-from nucmech.io.settings import held_out_chromosomes
-from nucmech.io.tables import write_table
+from nucmech.formats.regions import held_out_chromosomes
+from nucmech.store.genes import read_genes
+from nucmech.store.genome import Genome
+from nucmech.store.models import read_model
+from nucmech.store.tables import write_table
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

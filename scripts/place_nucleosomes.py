@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.export import write_nucleosomes
-from nucmech.io.models import read_model
-from nucmech.io.track import TrackFile
+from nucmech.formats.exports import write_nucleosomes
 from nucmech.models.prediction import most_probable
+from nucmech.store.models import read_model
+from nucmech.store.tracks import TrackFile
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.tables import read_table
 from nucmech.plots.heat_maps import draw_heat_maps
 from nucmech.plots.style import save_figure
+from nucmech.store.tables import read_table
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.tables import read_table
 from nucmech.plots.interaction import draw_ansatz, draw_fit
 from nucmech.plots.style import save_figure
+from nucmech.store.tables import read_table
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

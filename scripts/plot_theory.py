@@ -3,11 +3,11 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from nucmech.io.tables import read_table
 from nucmech.plots.style import save_figure
 from nucmech.plots.theory.inference import draw_ansatz, draw_model_system
 from nucmech.plots.theory.phasing import draw_phasing
 from nucmech.plots.theory.sketch import draw_sketch
+from nucmech.store.tables import read_table
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from nucmech.genome.coverage import Coverage
 from nucmech.genome.tiles import chromosome_group
 from nucmech.genome.tracks import dyad_offset
-from nucmech.io.gene_store import read_genes
-from nucmech.io.genome import Genome
-from nucmech.io.models import read_model
-from nucmech.io.track import TrackFile, write_track
 from nucmech.models.prediction import predict
 from nucmech.parallel import thread_map
+from nucmech.store.genes import read_genes
+from nucmech.store.genome import Genome
+from nucmech.store.models import read_model
+from nucmech.store.tracks import TrackFile, write_track
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

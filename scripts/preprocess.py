@@ -2,12 +2,11 @@
 
 from typing import TYPE_CHECKING
 
+from nucmech.formats.regions import read_regions
 from nucmech.genome.preprocessing import Recipe, ShownOccupancy, prepare
 from nucmech.genome.tiles import chromosome_group
-from nucmech.io.replicates import pool_replicates
-from nucmech.io.settings import read_regions
-from nucmech.io.track import TrackFile, write_track
 from nucmech.parallel import thread_map
+from nucmech.store.tracks import TrackFile, pool_replicates, write_track
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

@@ -4,11 +4,10 @@ import logging
 from typing import TYPE_CHECKING
 
 from nucmech.analysis.quality import Quality
-from nucmech.io.export import write_intervals
-from nucmech.io.gene_store import read_genes
-from nucmech.io.replicates import pool_replicates
-from nucmech.io.tables import write_table
-from nucmech.io.track import TrackFile
+from nucmech.formats.exports import write_intervals
+from nucmech.store.genes import read_genes
+from nucmech.store.tables import write_table
+from nucmech.store.tracks import TrackFile, pool_replicates
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

@@ -2,9 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.gene_store import write_bed, write_genes
-from nucmech.io.genes import import_genes
-from nucmech.io.genome import Genome
+from nucmech.formats.exports import write_bed
+from nucmech.formats.genes.importing import import_genes
+from nucmech.store.genes import write_genes
+from nucmech.store.genome import Genome
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

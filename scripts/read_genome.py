@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.genome import import_genome
+from nucmech.formats.sequence import import_genome
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

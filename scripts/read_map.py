@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.genome import Genome
-from nucmech.io.maps.importing import import_map
+from nucmech.formats.maps.importing import import_map
+from nucmech.store.genome import Genome
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.io.tables import read_table
 from nucmech.plots.page import save_page
+from nucmech.store.tables import read_table
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

@@ -3,11 +3,10 @@
 from typing import TYPE_CHECKING
 
 from nucmech.analysis.scores import Observed, score_tables
-from nucmech.io.gene_store import read_genes
-from nucmech.io.replicates import pool_replicates
-from nucmech.io.settings import held_out_chromosomes
-from nucmech.io.tables import write_table
-from nucmech.io.track import TrackFile
+from nucmech.formats.regions import held_out_chromosomes
+from nucmech.store.genes import read_genes
+from nucmech.store.tables import write_table
+from nucmech.store.tracks import TrackFile, pool_replicates
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

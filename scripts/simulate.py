@@ -4,11 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nucmech.io.export import write_bedgraph, write_fasta
-from nucmech.io.gene_store import write_bed
-from nucmech.io.models import write_model
-from nucmech.io.phi_choice import chosen_phi
+from nucmech.formats.exports import write_bed, write_bedgraph, write_fasta
+from nucmech.formats.phi import chosen_phi
 from nucmech.models.simulation import draw_counts, simulate_genome, true_models
+from nucmech.store.models import write_model
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 from nucmech.analysis.gene_views import heat_map_table
-from nucmech.io.gene_store import read_genes
-from nucmech.io.tables import write_table
-from nucmech.io.track import TrackFile
+from nucmech.store.genes import read_genes
+from nucmech.store.tables import write_table
+from nucmech.store.tracks import TrackFile
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

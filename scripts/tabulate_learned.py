@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from nucmech.analysis.learned_views import learned_table
-from nucmech.io.models import read_model
-from nucmech.io.tables import write_table
+from nucmech.store.models import read_model
+from nucmech.store.tables import write_table
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

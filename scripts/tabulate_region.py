@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING
 
 from nucmech.analysis.gene_views import region_tables
-from nucmech.io.gene_store import read_genes
-from nucmech.io.settings import read_regions
-from nucmech.io.tables import write_table
-from nucmech.io.track import TrackFile
+from nucmech.formats.regions import read_regions
+from nucmech.store.genes import read_genes
+from nucmech.store.tables import write_table
+from nucmech.store.tracks import TrackFile
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ import pyBigWig
 import pysam
 from scipy.io import savemat
 
-from nucmech.io.maps.importing import import_map
-from nucmech.io.track import TrackFile
+from nucmech.formats.maps.importing import import_map
+from nucmech.store.tracks import TrackFile
 from project import plan
 
 LENGTHS = {"chrI": 1500, "chrII": 1100}

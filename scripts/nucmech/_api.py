@@ -13,11 +13,11 @@ from nucmech.atomic import PathLike
 from nucmech.errors import InputError
 from nucmech.genome.genes import Genes
 from nucmech.genome.tracks import ArrayTrack, Track, by_start, encode
-from nucmech.io.models import read_model
 from nucmech.models.model import Model
 from nucmech.models.prediction import most_probable, predict, with_density
 from nucmech.names import MODELS
 from nucmech.physics.forward import occupancy
+from nucmech.store.models import read_model
 
 _IUPAC = set("ACGTURYSWKMBDHVN")
 
@@ -70,8 +70,9 @@ class SavedModel:
         mean_occupancy: float | None = None,
     ) -> dict[str, Prediction]:
         """Predict on each record of a FASTA file. Models with barriers need a `genes` file."""
-        from nucmech.io.genes import import_genes
-        from nucmech.io.genome import Genome, import_genome
+        from nucmech.formats.genes.importing import import_genes
+        from nucmech.formats.sequence import import_genome
+        from nucmech.store.genome import Genome
 
         with TemporaryDirectory() as folder:
             clean = Path(folder, "genome.fa")

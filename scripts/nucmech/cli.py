@@ -8,7 +8,7 @@ from pathlib import Path
 from nucmech import __version__
 from nucmech.atomic import atomic
 from nucmech.errors import InputError, NucmechError
-from nucmech.io.encoding import decode
+from nucmech.formats.text.encoding import decode
 
 _PACKAGE = Path(__file__).resolve().parent
 # An editable install has no bundle: the package then lies in the checkout itself.

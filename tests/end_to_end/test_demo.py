@@ -11,8 +11,8 @@ import time
 import pyBigWig
 import pytest
 
-from nucmech.io.tables import read_table
 from nucmech.names import MODELS
+from nucmech.store.tables import read_table
 from project import QUICK, ROOT, command, jobs_planned, outputs, snakemake
 
 pytestmark = pytest.mark.xdist_group("demo")

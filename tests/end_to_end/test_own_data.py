@@ -9,12 +9,11 @@ import pytest
 import yaml
 
 import nucmech
+from nucmech.formats.exports import write_bed, write_bedgraph, write_fasta
 from nucmech.genome.tracks import ArrayTrack
-from nucmech.io.export import write_bedgraph, write_fasta
-from nucmech.io.gene_store import write_bed
-from nucmech.io.tables import read_table
 from nucmech.models.simulation import draw_counts, simulate_genome, true_models
 from nucmech.physics import damped_cosine
+from nucmech.store.tables import read_table
 from project import QUICK, ROOT, snakemake
 
 LENGTHS = {"chrI": 50_000, "chrII": 30_000}

@@ -8,7 +8,6 @@ import pytest
 from nucmech.genome.genes import ANCHORS, Gene, Genes
 from nucmech.genome.scoring import pearson
 from nucmech.genome.tracks import ArrayTrack, by_start, encode
-from nucmech.io.models import read_model, write_model
 from nucmech.models.learned import design
 from nucmech.models.learned.fit import _centred, _new_trainee, fit_learned
 from nucmech.models.learned.pieces import TrainingMap, training_pieces
@@ -16,6 +15,7 @@ from nucmech.models.learned.terms import GeneProfile, Motifs
 from nucmech.models.model import Model, Region
 from nucmech.models.prediction import predict
 from nucmech.models.simulation import simulate_genome, true_models
+from nucmech.store.models import read_model, write_model
 from project import plan
 
 SETTINGS = plan().config["learned"]

@@ -5,9 +5,9 @@ import gzip
 import pyBigWig
 import pytest
 
-from nucmech.io.genes import import_genes
-from nucmech.io.genome import import_genome
-from nucmech.io.tables import read_table
+from nucmech.formats.genes.importing import import_genes
+from nucmech.formats.sequence import import_genome
+from nucmech.store.tables import read_table
 from project import QUICK, snakemake
 
 pytestmark = pytest.mark.xdist_group("samples")

@@ -8,8 +8,8 @@ import pyBigWig
 import pytest
 
 import nucmech
-from nucmech.io.tables import read_table
 from nucmech.names import MODELS
+from nucmech.store.tables import read_table
 from project import ROOT, command, run
 
 pytestmark = pytest.mark.xdist_group("yeast")

@@ -19,7 +19,8 @@ MAY_IMPORT = {
     "genome": {"physics"},
     "models": {"physics", "genome"},
     "analysis": {"physics", "genome", "models"},
-    "io": {"physics", "genome", "models"},
+    "store": {"physics", "genome", "models"},
+    "formats": {"physics", "genome", "models", "store"},
     "plots": set(),
     "workflow": set(),
 }

@@ -1,0 +1,1 @@
+"""Other people's files; the only place that knows 1-based coordinates. Private."""

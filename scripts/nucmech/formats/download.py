@@ -1,0 +1,143 @@
+"""Files that belong in the downloads folder. Imports neither numpy nor pandas."""
+
+import logging
+import os
+import socket
+import tempfile
+import time
+from collections.abc import Mapping
+from ftplib import Error as FtpError
+from pathlib import Path
+from typing import BinaryIO
+
+import pooch
+import requests
+
+from nucmech.atomic import PathLike, atomic
+from nucmech.errors import InputError
+from nucmech.file_entries import file_name
+from nucmech.formats.source import open_bytes
+
+log = logging.getLogger(__name__)
+
+PAUSES = (1.0, 4.0)  # seconds before each further try
+TIMEOUT = 30  # seconds of silence from the server
+_WORTH_RETRYING = (408, 425, 429)
+
+
+class _BadTransferError(OSError):
+    """What arrived is not the file."""
+
+
+def fetch(file: Mapping[str, str], downloads: PathLike) -> Path:
+    """The absolute path of `file` in `downloads`, fetched if it is not there yet.
+
+    `file` has a `url` or a `name`, and may have `sha256`, `source` and `expected`.
+    """
+    name = file_name(dict(file))
+    if name in ("", ".", "..") or "/" in name:
+        raise InputError(f"{file.get('url', name)} does not end in a file's name. Give it a name.")
+    target = Path(downloads).expanduser().absolute() / name
+    if target.is_file():
+        if problem := _checksum_problem(target, file):
+            raise InputError(
+                f"{target}: {problem}. It was left as it is: move it away to fetch the file "
+                "again, or correct sha256 in the config."
+            )
+    elif "url" not in file:
+        raise InputError(f"{name} must be fetched by hand. {_by_hand(file, target)}")
+    else:
+        _download(file, target)
+    return target
+
+
+def link(path: PathLike, target: Path) -> None:
+    """Make `path` a symbolic link to `target`."""
+    with atomic(path) as scratch:
+        scratch.unlink(missing_ok=True)
+        scratch.symlink_to(target)
+
+
+def _download(file: Mapping[str, str], target: Path) -> None:
+    for pause in (*PAUSES, None):
+        try:
+            _transfer(file, target)
+            log.info("fetched %s to %s", file["url"], target)
+            return
+        except (OSError, EOFError, FtpError, ValueError) as error:
+            if pause is None or _is_final(error):
+                cause = _cause(error)
+                message = f"could not fetch {file['url']} ({cause}). {_by_hand(file, target)}"
+                raise InputError(message) from error
+            log.info("%s: %s; trying again", file["url"], error)
+            time.sleep(pause)
+
+
+def _transfer(file: Mapping[str, str], target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    # Runs may share the folder, so each transfer has a scratch name of its own.
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".partial.") as folder:
+        scratch = Path(folder) / target.name
+        with scratch.open("w+b") as output:
+            _receive(file["url"], output)
+        if not scratch.stat().st_size:
+            raise _BadTransferError("the server sent an empty file")
+        if problem := _checksum_problem(scratch, file):
+            raise _BadTransferError(problem)
+        if "sha256" not in file:
+            _check_unpacks(scratch)
+        if not target.exists():
+            scratch.replace(target)
+
+
+def _receive(url: str, output: BinaryIO) -> None:
+    if url.lower().startswith("ftp:"):
+        pooch.FTPDownloader(timeout=TIMEOUT)(url, output, None)
+    else:
+        # A body shorter than its announced length raises, in urllib3.
+        headers = {"Accept-Encoding": "identity"}
+        pooch.HTTPDownloader(timeout=TIMEOUT, chunk_size=1 << 16, headers=headers)(
+            url, output, None
+        )
+    os.fsync(output.fileno())
+
+
+def _check_unpacks(path: Path) -> None:
+    """Where the server announces no length, only a compressed file's own end shows a cut."""
+    try:
+        with open_bytes(path) as stream:
+            while stream.read(1 << 20):
+                pass
+    except InputError as error:
+        raise _BadTransferError("the file arrived truncated or damaged") from error
+
+
+def _checksum_problem(path: Path, file: Mapping[str, str]) -> str | None:
+    if "sha256" not in file or (found := pooch.file_hash(str(path))) == file["sha256"].lower():
+        return None
+    return f"its sha256 checksum is {found}, not {file['sha256']}"
+
+
+def _is_final(error: Exception) -> bool:
+    if isinstance(error, requests.HTTPError) and error.response is not None:
+        status = error.response.status_code
+        return status < 500 and status not in _WORTH_RETRYING
+    return isinstance(error, ValueError) or getattr(error, "filename", None) is not None
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, requests.ConnectionError | requests.Timeout | socket.gaierror):
+        return "no connection to the server"
+    if isinstance(error, requests.exceptions.ChunkedEncodingError):
+        return "the transfer broke off"
+    if isinstance(error, OSError) and error.filename is not None:
+        return f"the downloads folder cannot be written: {error.strerror}"
+    return str(error)
+
+
+def _by_hand(file: Mapping[str, str], target: Path) -> str:
+    details = [f"{label}: {file[key]}." for key, label in _DETAILS.items() if key in file]
+    return " ".join([f"Put the file at {target} and run again.", *details])
+
+
+_DETAILS = {"source": "Source", "expected": "Expected format"}

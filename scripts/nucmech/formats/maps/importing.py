@@ -1,0 +1,165 @@
+"""One file of a data set, in any format, as a track over the whole genome."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any
+
+import numpy as np
+
+from nucmech.atomic import PathLike
+from nucmech.formats.maps.alignments import DUPLICATE
+from nucmech.formats.maps.assembly import Assembly
+from nucmech.formats.maps.chain import Chain
+from nucmech.formats.maps.detection import read_records
+from nucmech.formats.maps.options import Options
+from nucmech.formats.maps.pile import OverlapError, Pile
+from nucmech.formats.maps.placing import Placer
+from nucmech.formats.maps.read_shift import estimate_shift
+from nucmech.formats.maps.records import Records, each_base
+from nucmech.formats.source import FETCH_AGAIN, fault, shown
+from nucmech.names import OTHER_MATE
+from nucmech.store.tracks import TrackWriter, write_track
+
+log = logging.getLogger(__name__)
+
+# Counts of one value are a sparse list of dyads, unless they come in runs longer than this.
+_LONGEST_MEAN_RUN = 50
+
+
+def import_map(
+    source: PathLike,
+    target: PathLike,
+    lengths: Mapping[str, int],
+    dataset: Mapping[str, Any],
+    footprint: int,
+    chain: PathLike | None = None,
+) -> None:
+    """Write the dyad counts per base, or the linear occupancy with NaN where it is missing.
+
+    The track's notes are `file`; `raw_counts`; `kept` and `dropped` (by reason), in records;
+    `fragment_lengths`, a histogram from 0 bp on, with `length_range`; and `shift`.
+    """
+    options, genome = Options.of(dataset, footprint), Assembly(lengths)
+    if options.scale == "log2" and not options.is_occupancy:
+        raise fault(source, f"scale: log2 is for signal: occupancy, not for {options.signal}.")
+    lift = None if chain is None else Chain(chain, genome)
+    assembly, against = (genome, "the genome") if lift is None else (lift.old, "the chain")
+    scratch = Path(target).parent
+    with write_track(target, lengths) as track, TemporaryFile(dir=scratch) as spill:
+        shift = _shift(source, options, assembly, against, scratch)
+        placer, pile = Placer(source, options, assembly, against), Pile(genome.size, spill)
+        kept, whole = 0, not options.is_occupancy
+        for records in placer.place(
+            read_records(source, options, assembly.lengths, scratch), shift
+        ):
+            added = _add(pile, records, lift, options)
+            placer.dropped["not mapped by the chain"] += len(records) - added
+            kept += added
+            whole = whole and bool((records.value == np.floor(records.value)).all())
+        is_fragments = options.signal == "fragments"
+        track.notes = {
+            "file": Path(shown(source)).name,
+            "raw_counts": whole,
+            "kept": kept,
+            "dropped": dict(+placer.dropped),
+            "fragment_lengths": np.trim_zeros(placer.fragment_lengths, "b").tolist(),
+            "length_range": options.length_range if is_fragments else None,
+            "shift": shift if options.signal in ("reads", "starts") else None,
+        }
+        _check_something_is_left(source, track.notes)
+        _store(source, pile, genome, track, options)
+    placer.warn()
+    _report(source, track.notes, options)
+
+
+def _shift(
+    source: PathLike, options: Options, assembly: Assembly, against: str, scratch: Path
+) -> int:
+    if options.signal != "reads" or options.read_shift is None:
+        return options.offset
+    if not isinstance(options.read_shift, str):
+        return int(options.read_shift)
+    stream = read_records(source, options, assembly.lengths, scratch)
+    ends = Placer(source, options, assembly, against).place(stream, shift=0)
+    return estimate_shift(source, ends, assembly.size, options.footprint, scratch)
+
+
+def _add(pile: Pile, records: Records, chain: Chain | None, options: Options) -> int:
+    """Returns how many of the records reached the genome, wholly or in part."""
+    total = len(records)
+    if not options.is_occupancy:
+        records = records.without(records.value == 0, None)
+    if chain is None:
+        pile.add(records.start, records.end, records.value)
+        return total
+    lost = np.ones(len(records), bool)
+    for places, rows in each_base(records.start, records.end):
+        places = chain.lift(places)
+        places, rows = places[places >= 0], rows[places >= 0]
+        pile.add(places, places + 1, records.value[rows])
+        lost[rows] = False
+    return total - int(lost.sum())
+
+
+def _check_something_is_left(source: PathLike, notes: dict[str, Any]) -> None:
+    if notes["kept"]:
+        return
+    if not notes["dropped"]:
+        raise fault(source, f"the file is empty: it has no reads or values. {FETCH_AGAIN}")
+    remedy = "Check the data set's signal and options."
+    if notes["fragment_lengths"]:
+        remedy = (
+            f"The commonest length is {np.argmax(notes['fragment_lengths'])} bp: set "
+            "fragment_lengths, or use signal: reads for single-end reads and dyads for positions."
+        )
+    raise fault(source, f"every record was dropped ({_reasons(notes)}). {remedy}")
+
+
+def _store(
+    source: PathLike, pile: Pile, genome: Assembly, track: TrackWriter, options: Options
+) -> None:
+    lowest, highest, bases, runs = np.inf, 0.0, 0, 0
+    for first, values in _stretches(source, pile, genome, options):
+        for chrom, start, part in genome.parts(first, first + len(values)):
+            track.write(chrom, values[part], start)
+        present = ~np.isnan(values) if options.is_occupancy else values > 0
+        lowest = values.min(where=present, initial=lowest)
+        highest = values.max(where=present, initial=highest)
+        bases += int(present.sum())
+        runs += int(np.count_nonzero(present[1:] > present[:-1]) + present[0])
+    is_flat = lowest == highest and (options.is_occupancy or bases > _LONGEST_MEAN_RUN * runs)
+    if highest == 0 or is_flat:
+        problem = f"the track is constant (every value is {highest:g}), so it places no nucleosome."
+        raise fault(source, f"{problem} Check the file, and the data set's value_column.")
+
+
+def _stretches(
+    source: PathLike, pile: Pile, genome: Assembly, options: Options
+) -> Iterator[tuple[int, np.ndarray]]:
+    try:
+        yield from pile.stretches(average=options.is_occupancy)
+    except OverlapError as error:
+        raise fault(
+            source,
+            f"intervals overlap at {genome.describe(error.args[0])}, so this is not one track. "
+            "Give each its own file, or if the rows are molecules use signal: fragments or reads.",
+        ) from error
+
+
+def _report(source: PathLike, notes: dict[str, Any], options: Options) -> None:
+    name, dropped = shown(source), notes["dropped"]
+    log.info("%s: kept %d records; dropped %s", name, notes["kept"], _reasons(notes) or "none")
+    if notes["shift"] is not None:
+        log.info("%s: dyads are %d bp from the starts", name, notes["shift"])
+    if not notes["raw_counts"] and not options.is_occupancy:
+        log.info("%s: the values are not raw counts, so counts of 1 will not be dropped", name)
+    if options.drop_duplicates and DUPLICATE not in dropped:
+        log.warning("%s: no read is flagged as a duplicate, so drop_duplicates did nothing.", name)
+    if options.signal == "reads" and dropped.get(OTHER_MATE):
+        log.warning("%s: the reads are paired; signal: fragments would place dyads better.", name)
+
+
+def _reasons(notes: dict[str, Any]) -> str:
+    return "; ".join(f"{reason}: {count:,}" for reason, count in notes["dropped"].items())

@@ -1,0 +1,75 @@
+"""Runs a C library's reader in a child process: damaged bytes can crash or hang those."""
+
+import faulthandler
+import multiprocessing
+import os
+import resource
+import signal
+import warnings
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+
+from nucmech.atomic import PathLike
+from nucmech.errors import InputError
+from nucmech.formats.maps.records import Stream
+from nucmech.formats.source import FETCH_AGAIN, fault
+
+# Processor time allowed for one batch, which takes under a second. A slow disk uses none.
+PATIENCE_SECONDS = 20.0
+
+
+def isolated(
+    path: PathLike, kind: str, read: Callable[[], Stream], extra_seconds: float = 0
+) -> Stream:
+    """What `read` yields. However it fails, the error says that the file is damaged."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    patience = PATIENCE_SECONDS + extra_seconds
+    child = context.Process(target=_serve, args=(read, receiver, sender, patience))
+    child.start()
+    sender.close()
+    try:
+        while True:
+            try:
+                item = receiver.recv()
+            except (EOFError, OSError):
+                child.join()
+                item = "its reader stopped"
+                if child.exitcode == -signal.SIGKILL:
+                    item += ", perhaps for lack of memory"
+            if item is None:
+                return
+            if isinstance(item, InputError):
+                raise item
+            if isinstance(item, str):
+                raise fault(
+                    path, f"the {kind} file is damaged or truncated ({item}). {FETCH_AGAIN}"
+                )
+            yield item
+    finally:
+        child.kill()
+        child.join()
+        child.close()
+        receiver.close()
+
+
+def _serve(
+    read: Callable[[], Stream], receiver: Connection, sender: Connection, patience: float
+) -> None:
+    receiver.close()
+    # The user gets one message: none from the library, and no core file.
+    faulthandler.disable()
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    warnings.simplefilter("ignore")
+    signal.signal(signal.SIGPROF, signal.SIG_DFL)
+    try:
+        signal.setitimer(signal.ITIMER_PROF, patience)
+        for item in read():
+            sender.send(item)
+            signal.setitimer(signal.ITIMER_PROF, patience)
+        sender.send(None)
+    except InputError as error:
+        sender.send(error)
+    except Exception as error:
+        sender.send(ascii(str(error) or type(error).__name__)[1:-1][:200])

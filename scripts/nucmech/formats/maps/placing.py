@@ -1,0 +1,132 @@
+"""From a file's records to places on its assembly: all formats' checks, filters and counts."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from nucmech.arrays import Bools, Floats
+from nucmech.atomic import PathLike
+from nucmech.formats.chromosomes import ChromosomeMatcher, check_lengths, check_past_the_end, some
+from nucmech.formats.maps.assembly import Assembly
+from nucmech.formats.maps.options import Options
+from nucmech.formats.maps.records import Declared, Records, Stream
+from nucmech.formats.source import fault, shown
+
+log = logging.getLogger(__name__)
+
+LONGEST_FRAGMENT = 2000  # Longer ones share the histogram's last bin.
+_LARGEST_VALUE = 1e30
+_PAST_THE_END = "past the chromosome's end"
+_REMEDY = "Use the genome that it was made on, or give the data set a liftOver chain from there."
+
+
+class Placer:
+    """Reads one file once. `against` names the assembly in messages."""
+
+    def __init__(self, path: PathLike, options: Options, assembly: Assembly, against: str) -> None:
+        self._path, self._options, self._assembly, self._against = path, options, assembly, against
+        self._matcher = ChromosomeMatcher(assembly.names, path)
+        self._unknown: dict[str, None] = {}
+        self._on_assembly, self._past_example = 0, ""
+        self.dropped: Counter[str] = Counter()
+        self.fragment_lengths = np.zeros(LONGEST_FRAGMENT + 1)
+
+    def place(self, stream: Stream, shift: int) -> Iterator[Records]:
+        """Records whose start and end are places of dyads, or of occupancy, on the assembly."""
+        for item in stream:
+            if isinstance(item, Declared):
+                check_lengths(
+                    self._path, item.lengths, self._matcher, self._assembly.lengths, _REMEDY
+                )
+                continue
+            records = self._at_dyads(self._on_chromosomes(self._with_linear_values(item)), shift)
+            start = np.maximum(records.start, 0)
+            end = np.minimum(records.end, self._assembly.sizes[records.chrom])
+            offset = self._assembly.offsets[records.chrom]
+            records = replace(records, start=start + offset, end=end + offset)
+            records = records.without(end <= start, "dyad off the chromosome")
+            self.dropped.update(records.dropped)
+            yield records
+        self._matcher.finish(self._against)
+        past = self.dropped[_PAST_THE_END]
+        check_past_the_end(self._path, past, self._on_assembly, self._past_example, _REMEDY)
+
+    def warn(self) -> None:
+        """Tell of the losses that the user may not expect."""
+        name = shown(self._path)
+        if self._unknown:
+            count = self.dropped[f"chromosome not in {self._against}"]
+            message = "%s: dropped %d records on chromosomes that %s lacks: %s"
+            log.warning(message, name, count, self._against, some(self._unknown))
+        if past := self.dropped[_PAST_THE_END]:
+            log.warning(
+                "%s: dropped %d records %s (%s)", name, past, _PAST_THE_END, self._past_example
+            )
+
+    def _with_linear_values(self, records: Records) -> Records:
+        value: Floats = records.value
+        if self._options.scale == "log2":
+            with np.errstate(over="ignore"):
+                value = np.exp2(value)
+        if self._options.is_occupancy:
+            cause = "is negative. If the track holds log ratios, set the data set's scale: log2."
+        else:
+            cause = (
+                "is negative, which no count is. For log ratios use signal: occupancy, scale: log2."
+            )
+        self._refuse(records, value < 0, cause)
+        self._refuse(
+            records, value > _LARGEST_VALUE, "is infinite or too large. Check it, and scale."
+        )
+        return replace(records, value=value).without(np.isnan(value), "no value")
+
+    def _refuse(self, records: Records, rows: Bools, problem: str) -> None:
+        if rows.any():
+            row = int(rows.argmax())
+            place = f"{records.names[records.chrom[row]]}:{records.start[row] + 1:,}"
+            line = None if records.line is None else int(records.line[row])
+            raise fault(self._path, f"the value {records.value[row]:g} at {place} {problem}", line)
+
+    def _on_chromosomes(self, records: Records) -> Records:
+        """With `chrom` as an index into the assembly."""
+        used = np.flatnonzero(np.bincount(records.chrom))
+        names = [records.names[code] for code in used]
+        indices = np.full(len(records.names), -1)
+        for code, name, chrom in zip(used, names, self._matcher.match_all(names), strict=True):
+            if chrom is None:
+                self._unknown[name] = None
+            else:
+                indices[code] = self._assembly.index[chrom]
+        records = replace(records, names=self._assembly.names, chrom=indices[records.chrom])
+        records = records.without(records.chrom < 0, f"chromosome not in {self._against}")
+        self._on_assembly += len(records)
+        past = records.start >= self._assembly.sizes[records.chrom]
+        if past.any() and not self._past_example:
+            row = int(past.argmax())
+            chrom = records.names[records.chrom[row]]
+            line = "" if records.line is None else f"line {records.line[row]}: "
+            length = self._assembly.lengths[chrom]
+            self._past_example = f"{line}{chrom}:{records.start[row] + 1:,} of {length:,} bp"
+        return records.without(past, _PAST_THE_END)
+
+    def _at_dyads(self, records: Records, shift: int) -> Records:
+        signal = self._options.signal
+        if signal == "starts":
+            return replace(records, start=records.start + shift, end=records.end + shift)
+        if signal == "reads":
+            assert records.strand is not None
+            dyad = np.where(records.strand > 0, records.start + shift, records.end - 1 - shift)
+        elif signal == "fragments":
+            length = records.end - records.start
+            bins = np.minimum(length, LONGEST_FRAGMENT)
+            self.fragment_lengths += np.bincount(bins, records.value, LONGEST_FRAGMENT + 1)
+            shortest, longest = self._options.length_range
+            reason = f"length outside fragment_lengths ({shortest}-{longest} bp)"
+            records = records.without((length < shortest) | (length > longest), reason)
+            dyad = (records.start + records.end - 1) // 2
+        else:
+            return records
+        return replace(records, start=dyad, end=dyad + 1)

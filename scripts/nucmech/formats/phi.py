@@ -1,0 +1,49 @@
+"""The neighbour interaction that the config chooses: a user's table, or the formula."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from nucmech.arrays import Floats
+from nucmech.atomic import PathLike
+from nucmech.formats.source import fault
+from nucmech.formats.text.delimited import Table
+from nucmech.physics.interaction import damped_cosine
+
+
+def chosen_phi(table: str | None, formula: Mapping[str, float] | None, footprint: int) -> Floats:
+    """From the table if there is one, else from the formula; with neither, there is no Phi."""
+    if table:
+        return read_phi(table, footprint)
+    if formula is None:
+        return np.empty(0)
+    return damped_cosine(formula["amplitude"], formula["period"], formula["decay"], 0, footprint)
+
+
+def read_phi(path: PathLike, footprint: int) -> Floats:
+    """phi[d] in kT for linkers of d = 0, 1, ... bp, from the columns `linker` and `phi`.
+
+    Every linker up to the longest needs a row. Rows from `footprint` on must hold 0.
+    """
+    table = Table(path)
+    roles = {"linker": 0, "phi": 1} if not table.header and table.width == 2 else table.roles
+    if not {"linker", "phi"} <= roles.keys() or not table.sample:
+        raise fault(path, "a Phi table needs the columns linker (bp) and phi (kT), and some rows.")
+    phi = np.full(footprint, np.nan)
+    for cells in table.cells([roles["linker"], roles["phi"]]):
+        linkers, energies = cells.integers(roles["linker"]), cells.numbers(roles["phi"])
+        cells.refuse(linkers < 0, roles["linker"], "is negative: linkers start at 0 bp.")
+        cells.refuse(~(energies > -np.inf), roles["phi"], "is not an energy. Give one in kT.")
+        within = linkers < footprint
+        problem = f"is beyond Phi's reach, which is {footprint - 1} bp. End the table there."
+        cells.refuse(~within & (energies != 0), roles["linker"], problem)
+        rows = zip(cells.lines[within], linkers[within], energies[within], strict=True)
+        for line, linker, energy in rows:
+            if not np.isnan(phi[linker]):
+                raise fault(path, f"the linker {linker} comes twice. Keep one row.", int(line))
+            phi[linker] = energy
+    given = np.flatnonzero(~np.isnan(phi))
+    if not len(given) or len(given) <= given[-1]:
+        problem = f"the linker {np.isnan(phi).argmax()} has no row. List every length from 0 bp on."
+        raise fault(path, problem)
+    return phi[: len(given)]

@@ -1,0 +1,101 @@
+"""The one way that users' text is opened: any compression, encoding and line ends."""
+
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from nucmech.atomic import PathLike
+from nucmech.formats.source import FETCH_AGAIN, fault, open_bytes, shown, signature, wrong_format
+from nucmech.formats.text.encoding import Decoder
+
+log = logging.getLogger(__name__)
+
+PIECE_BYTES = 1 << 21
+LONGEST_LINE = 100_000_000  # characters; a .chv line may hold a whole chromosome
+
+# Blank rows, comments, genome browsers' settings, Excel's hint and Markdown's fences.
+# A spreadsheet's error value only looks like a comment.
+_NOT_CONTENT = (
+    r"""[ \t\xa0\x1a,;"]*(?:\n|\Z|#(?!N/A\b|NAME\?|[\w/]+!["\t,;])|```|sep=.?"?$"""
+    r"""|track(?:[ \t,;"]+\w+ ?=|[ \t,;"]*$)|browser[ \t,;"]+(?:pos|hide|dense|pack|squish|full))"""
+)
+_IS_NOT_CONTENT = re.compile(_NOT_CONTENT, re.IGNORECASE | re.MULTILINE).match
+# The look-ahead lets the search leave an ordinary line at its first character.
+_FIND_NOT_CONTENT = re.compile(
+    rf"""\n(?=[\s\x1a,;"#`tbs]){_NOT_CONTENT}""", re.IGNORECASE | re.MULTILINE
+).search
+
+
+class Piece(NamedTuple):
+    """Some of a file's text, with "\\n" for every line end, and the number of its first line."""
+
+    text: str
+    line: int
+
+    def is_all_content(self) -> bool:
+        return not (_IS_NOT_CONTENT(self.text) or _FIND_NOT_CONTENT(self.text))
+
+    def content(self) -> tuple[Sequence[int], list[str]]:
+        """The numbers and texts of the lines that are neither blank nor comments."""
+        lines = self.text.removesuffix("\n").split("\n")
+        if self.is_all_content():
+            return range(self.line, self.line + len(lines)), lines
+        kept = [index for index, line in enumerate(lines) if not _IS_NOT_CONTENT(line)]
+        return [self.line + index for index in kept], [lines[index] for index in kept]
+
+
+def pieces(path: PathLike, quiet: bool = False) -> Iterator[Piece]:
+    """The text in pieces of bounded size, which may end within a line."""
+    if found := signature(path):
+        raise wrong_format(path, found)
+    with open_bytes(path) as stream:
+        data = stream.read(PIECE_BYTES)
+        decoder, line, held = Decoder(data), 1, ""
+        while data:
+            following = stream.read(PIECE_BYTES)
+            try:
+                text, held = held + decoder.decode(data, final=not following), ""
+            except UnicodeDecodeError as error:
+                problem = f"the {decoder.encoding} text is damaged or truncated. {FETCH_AGAIN}"
+                raise fault(path, problem) from error
+            if following and text.endswith("\r"):
+                text, held = text[:-1], "\r"
+            if "\r" in text:
+                text = text.replace("\r\n", "\n").replace("\r", "\n")
+            if "\0" in text:
+                problem = f"binary data where text was expected. {FETCH_AGAIN}"
+                raise fault(path, problem, line + text.count("\n", 0, text.index("\0")))
+            yield Piece(text, line)
+            line += text.count("\n")
+            data = following
+    if decoder.guessed and not quiet:
+        log.warning(
+            "%s is not UTF-8, and was read as Windows-1252. Numbers are not affected; "
+            "if names look wrong, save the file as UTF-8.",
+            shown(path),
+        )
+
+
+def blocks(path: PathLike, quiet: bool = False) -> Iterator[Piece]:
+    """The text in pieces of whole lines. Only the file's last line may lack its line end."""
+    begun: list[str] = []
+    size, line = 0, 1
+    for piece in pieces(path, quiet):
+        whole, line_end, rest = piece.text.rpartition("\n")
+        if line_end:
+            yield Piece("".join([*begun, whole, line_end]), line)
+            begun, size, line = [], 0, piece.line + whole.count("\n") + 1
+        begun.append(rest)
+        size += len(rest)
+        if size > LONGEST_LINE:
+            problem = f"the line is longer than the limit of {LONGEST_LINE:,} characters."
+            raise fault(path, f"{problem} Split it, or check that this is the right file.", line)
+    if size:
+        yield Piece("".join(begun), line)
+
+
+def lines(path: PathLike) -> Iterator[tuple[int, str]]:
+    """Each line that is neither blank nor a comment, with its number."""
+    for block in blocks(path):
+        yield from zip(*block.content(), strict=True)

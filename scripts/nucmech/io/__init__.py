@@ -1,1 +1,0 @@
-"""One file per format; the only place that knows 1-based coordinates. Private."""

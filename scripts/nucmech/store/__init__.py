@@ -1,0 +1,1 @@
+"""Our own files: tracks, the genome, genes, models and tables. Private."""

@@ -1,0 +1,80 @@
+"""Downloads, against a server on the loopback address alone."""
+
+import gzip
+import hashlib
+import socket
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from nucmech import InputError
+from nucmech.formats import download
+from nucmech.formats.download import fetch
+
+CONTENT = gzip.compress(bytes(range(256)) * 40)
+SHA256 = hashlib.sha256(CONTENT).hexdigest()
+WHOLE, CUT = (200, len(CONTENT), CONTENT), (200, len(CONTENT), CONTENT[:50])
+BUSY, ABSENT, CUT_UNANNOUNCED = (503, 0, b""), (404, 0, b""), (200, None, CONTENT[:50])
+
+
+@pytest.fixture
+def server(monkeypatch):
+    """Its `answers` are given in turn: a status, the announced length, and the body."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            status, length, body = self.server.answers.pop(0)
+            self.send_response(status)
+            if length is not None:
+                self.send_header("Content-Length", str(length))
+            self.end_headers()
+            self.wfile.write(body)
+
+        def log_message(self, *_):
+            pass
+
+    monkeypatch.setattr(download, "PAUSES", (0, 0))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), Handler) as served:
+        served.url = f"http://127.0.0.1:{served.server_port}/data/map.gz"
+        threading.Thread(target=served.serve_forever, args=(0.01,), daemon=True).start()
+        yield served
+        served.shutdown()
+
+
+def test_a_download_is_retried_checked_and_then_kept(server, tmp_path):
+    server.answers = [BUSY, CUT, WHOLE]
+    for _ in range(2):
+        assert fetch({"url": server.url, "sha256": SHA256}, tmp_path).read_bytes() == CONTENT
+    assert [file.name for file in tmp_path.iterdir()] == ["map.gz"]
+
+
+@pytest.mark.parametrize(
+    ("answers", "checksum", "message"),
+    [
+        ([CUT] * 3, {}, "broke off"),
+        ([CUT_UNANNOUNCED] * 3, {}, "truncated"),
+        ([WHOLE] * 3, {"sha256": "0" * 64}, "checksum"),
+        ([ABSENT], {}, "404"),
+    ],
+)
+def test_a_failed_download_leaves_nothing(server, tmp_path, answers, checksum, message):
+    server.answers = list(answers)
+    with pytest.raises(InputError, match=message):
+        fetch({"url": server.url} | checksum, tmp_path)
+    assert not server.answers and not list(tmp_path.iterdir())
+
+
+def test_offline_the_error_says_which_file_to_put_where(server, tmp_path):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match=f"no connection.*Put the file at {tmp_path}/a.bam"):
+            fetch({"url": f"http://127.0.0.1:{deaf.getsockname()[1]}/a.bam"}, tmp_path)
+
+
+def test_a_wrong_file_in_the_folder_is_refused_and_kept(server, tmp_path):
+    (tmp_path / "map.gz").write_bytes(b"mine")
+    with pytest.raises(InputError, match="checksum"):
+        fetch({"url": server.url, "sha256": SHA256}, tmp_path)
+    assert (tmp_path / "map.gz").read_bytes() == b"mine"

@@ -1,0 +1,93 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyBigWig
+import pytest
+
+from nucmech.errors import InputError
+from nucmech.formats.bigwig_export import write_bigwig
+from nucmech.genome.tracks import ArrayTrack
+from nucmech.models.simulation import simulate_genome, true_models
+from nucmech.store.models import read_model, write_model
+from nucmech.store.tables import read_table, write_table
+from nucmech.store.tracks import TrackFile, write_track
+
+LENGTHS = {"z": 300_000, "a": 5, "m": 1000}
+
+
+@pytest.fixture
+def track():
+    rng = np.random.default_rng(0)
+    values = {chrom: rng.random(size, np.float32) for chrom, size in LENGTHS.items()}
+    values["z"][10:500:3] = values["a"][:] = np.nan
+    values["m"][7] = np.inf
+    return ArrayTrack(values)
+
+
+def test_a_split_track_reads_back_whole_in_the_genomes_order(tmp_path, track):
+    for name, chroms in (("1", ["a"]), ("2", ["z", "m"]), ("3", [])):
+        with write_track(tmp_path / name, LENGTHS, chroms) as writer:
+            for chrom in chroms:
+                writer.copy(track, chrom)
+    stored = TrackFile(sorted(tmp_path.iterdir()))
+    assert list(stored.lengths.items()) == list(LENGTHS.items())
+    np.testing.assert_array_equal(stored.read("z", 9, 270_000), track.read("z", 9, 270_000))
+    everything = np.concatenate([track.read(chrom) for chrom in LENGTHS])
+    assert stored.mean() == pytest.approx(everything[np.isfinite(everything)].mean())
+
+
+def test_a_failed_write_keeps_the_old_file_and_leaves_nothing(tmp_path):
+    path = tmp_path / "old"
+    path.write_text("kept")
+    with pytest.raises(IndexError), write_track(path, LENGTHS) as writer:
+        writer.write("a", np.zeros(6))
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["kept"]
+
+
+def test_a_cut_track_is_refused(tmp_path):
+    with write_track(tmp_path / "t", LENGTHS):
+        pass
+    (tmp_path / "t").write_bytes((tmp_path / "t").read_bytes()[:-20])
+    with pytest.raises(InputError, match="not a whole nucmech track"):
+        TrackFile(tmp_path / "t")
+
+
+def test_bigwig_holds_the_finite_values_and_zoom_levels(tmp_path, track):
+    write_bigwig(tmp_path / "t.bw", track)
+    with pyBigWig.open(str(tmp_path / "t.bw")) as file:
+        assert list(file.chroms().items()) == list(LENGTHS.items())
+        assert file.header()["nLevels"] > 0
+        for chrom, length in LENGTHS.items():
+            expected = np.where(np.isinf(track.read(chrom)), np.nan, track.read(chrom))
+            np.testing.assert_array_equal(file.values(chrom, 0, length), expected)
+        assert file.stats("z")[0] == pytest.approx(np.nanmean(track.read("z")), abs=1e-3)
+
+
+def test_names_stay_text_in_tables(tmp_path):
+    write_table(tmp_path / "t", pd.DataFrame({"gene": ["NA", "007", "=a$"], "r": [1, np.nan, 2]}))
+    table = read_table(tmp_path / "t")
+    assert table["gene"].tolist() == ["NA", "007", "=a$"]
+    assert table["r"].isna().tolist() == [False, True, False]
+
+
+def test_a_model_reads_back_exactly_and_other_files_are_refused(tmp_path):
+    rng, path = np.random.default_rng(0), tmp_path / "model.json"
+    sequence, genes = simulate_genome({"c": 9000}, rng)
+    model = true_models(sequence, genes, np.array([np.inf, 0.1]), 147, rng)["in_vivo"]
+    write_model(path, model)
+    stored = read_model(path)
+    np.testing.assert_array_equal(*(m.landscape(sequence, genes, "c") for m in (model, stored)))
+    assert stored.phi.tolist() == [np.inf, 0.1]
+    assert vars(replace(stored, terms=(), phi=0)) == vars(replace(model, terms=(), phi=0))
+    content = json.loads(path.read_text())
+    for text, message in [
+        (json.dumps(content | {"version": 2}), "newer nucmech"),
+        (json.dumps(content | {"terms": [{"kind": "words"}]}), "not a whole"),
+        (path.read_text()[:200], "not a whole"),
+        ("[]", "not a whole"),
+    ]:
+        path.write_text(text)
+        with pytest.raises(InputError, match=message):
+            read_model(path)
