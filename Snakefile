@@ -16,11 +16,11 @@ include: "rules/preprocessing.smk"
 include: "rules/inference.smk"
 include: "rules/interaction.smk"
 include: "rules/models.smk"
-include: "rules/learned.smk"
 include: "rules/prediction.smk"
-include: "rules/tables.smk"
-include: "rules/figures.smk"
+include: "rules/paper.smk"
 include: "rules/theory.smk"
+include: "rules/summary.smk"
+# What can be asked for by name.
 include: "rules/targets.smk"
 
 

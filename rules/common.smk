@@ -21,6 +21,7 @@ except NucmechError as error:
 config = PLAN.config
 FOOTPRINT = config["footprint"]
 GROUPS = range(PLAN.groups)
+FITTED = bool(PLAN.datasets)
 TITLE = "Simulated data" if PLAN.simulated else ""
 
 

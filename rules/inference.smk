@@ -18,11 +18,10 @@ rule infer_energy:
     resources:
         **needs("infer"),
     params:
-        formula=None,
         footprint=FOOTPRINT,
-        code=code("infer_energy"),
+        code=code("inference/infer_energy"),
     script:
-        "../scripts/infer_energy.py"
+        "../scripts/inference/infer_energy.py"
 
 
 rule infer_energy_with_phi:
@@ -45,6 +44,6 @@ rule infer_energy_with_phi:
     params:
         formula=config["phi"]["formula"],
         footprint=FOOTPRINT,
-        code=code("infer_energy"),
+        code=code("inference/infer_energy_with_phi"),
     script:
-        "../scripts/infer_energy.py"
+        "../scripts/inference/infer_energy_with_phi.py"

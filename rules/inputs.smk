@@ -23,9 +23,9 @@ if PLAN.simulated:
             settings=config["simulation"],
             formula=config["phi"]["formula"],
             footprint=FOOTPRINT,
-            code=code("simulate"),
+            code=code("inputs/simulate"),
         script:
-            "../scripts/simulate.py"
+            "../scripts/inputs/simulate.py"
 
 
 rule fetch:
@@ -47,9 +47,9 @@ rule fetch:
     params:
         file=lambda wildcards: PLAN.downloads[wildcards.file],
         downloads=lambda wildcards: config["downloads"],
-        code=code("fetch"),
+        code=code("inputs/fetch"),
     script:
-        "../scripts/fetch.py"
+        "../scripts/inputs/fetch.py"
 
 
 rule read_genome:
@@ -69,9 +69,9 @@ rule read_genome:
     resources:
         **needs("read_genome"),
     params:
-        code=code("read_genome"),
+        code=code("inputs/read_genome"),
     script:
-        "../scripts/read_genome.py"
+        "../scripts/inputs/read_genome.py"
 
 
 if PLAN.has_genes:
@@ -94,9 +94,9 @@ if PLAN.has_genes:
         resources:
             **needs("read_genes"),
         params:
-            code=code("read_genes"),
+            code=code("inputs/read_genes"),
         script:
-            "../scripts/read_genes.py"
+            "../scripts/inputs/read_genes.py"
 
 
 rule read_map:
@@ -121,6 +121,6 @@ rule read_map:
     params:
         dataset=lambda w: PLAN.reading_options(w.dataset),
         footprint=FOOTPRINT,
-        code=code("read_map"),
+        code=code("inputs/read_map"),
     script:
-        "../scripts/read_map.py"
+        "../scripts/inputs/read_map.py"

@@ -27,9 +27,9 @@ rule apply_ansatz:
         settings=config["phi"]["estimate"],
         holdout=config["holdout"],
         footprint=FOOTPRINT,
-        code=code("apply_ansatz"),
+        code=code("interaction/apply_ansatz"),
     script:
-        "../scripts/apply_ansatz.py"
+        "../scripts/interaction/apply_ansatz.py"
 
 
 rule fit_phi:
@@ -55,9 +55,9 @@ rule fit_phi:
         settings=config["phi"]["estimate"],
         holdout=config["holdout"],
         footprint=FOOTPRINT,
-        code=code("fit_phi"),
+        code=code("interaction/fit_phi"),
     script:
-        "../scripts/fit_phi.py"
+        "../scripts/interaction/fit_phi.py"
 
 
 rule plot_phi:
@@ -86,6 +86,6 @@ rule plot_phi:
         **needs("figure"),
     params:
         label=lambda w: PLAN.label(w.dataset),
-        code=code("plot_phi"),
+        code=code("interaction/plot_phi"),
     script:
-        "../scripts/plot_phi.py"
+        "../scripts/interaction/plot_phi.py"

@@ -1,4 +1,6 @@
-# The paper's models, fitted on the training chromosomes, and saved models.
+# The paper's models, the likelihood-trained ones and saved ones, and what each is made of.
+
+FITTED_LEARNED = PLAN.among(LEARNED_MODELS)
 
 
 if PLAN.datasets:
@@ -24,9 +26,59 @@ if PLAN.datasets:
             holdout=config["holdout"],
             trained_on=PLAN.trained_on("sequence"),
             footprint=FOOTPRINT,
-            code=code("fit_sequence"),
+            code=code("models/fit_sequence"),
         script:
-            "../scripts/fit_sequence.py"
+            "../scripts/models/fit_sequence.py"
+
+
+rule tabulate_words:
+    """List the sequence model's word energies."""
+    input:
+        model=model_file("sequence"),
+    output:
+        table=result("tables/sequence_words.tsv"),
+    log:
+        log("tabulate_words"),
+    benchmark:
+        timing("tabulate_words")
+    localrule: True
+    conda:
+        "../envs/compute.yaml"
+    threads: 1
+    resources:
+        **needs("light"),
+    params:
+        code=code("models/tabulate_words"),
+    script:
+        "../scripts/models/tabulate_words.py"
+
+
+rule plot_words:
+    """Draw the sequence model's word energies."""
+    input:
+        table=result("tables/sequence_words.tsv"),
+    output:
+        figure(
+            result("figures/sequence_words"),
+            "sequence_words",
+            "Models",
+            item="sequence: word energies",
+        ),
+    log:
+        log("plot_words"),
+    benchmark:
+        timing("plot_words")
+    conda:
+        "../envs/plot.yaml"
+    threads: 1
+    resources:
+        **needs("figure"),
+    params:
+        labels=PLAN.labels(PLAN.among(["sequence"])),
+        title=TITLE,
+        code=code("models/plot_words"),
+    script:
+        "../scripts/models/plot_words.py"
 
 
 rule fit_barriers:
@@ -56,9 +108,93 @@ rule fit_barriers:
         holdout=config["holdout"],
         trained_on=lambda w: PLAN.trained_on(w.model),
         footprint=FOOTPRINT,
-        code=code("fit_barriers"),
+        code=code("models/fit_barriers"),
     script:
-        "../scripts/fit_barriers.py"
+        "../scripts/models/fit_barriers.py"
+
+
+if FITTED_LEARNED:
+
+    rule fit_learned:
+        """Train learned_sequence, and from there, with genes, learned_combined."""
+        input:
+            replicates=replicates(PLAN.trainers["learned_sequence"]),
+            density=parts(PLAN.trainers["learned_sequence"], "density"),
+            genome=GENOME,
+            genes=GENES,
+        output:
+            models=[model_file(name) for name in FITTED_LEARNED],
+            biases=[work(f"cutting_bias/{name}.json") for name in FITTED_LEARNED],
+        log:
+            log("fit_learned"),
+        benchmark:
+            timing("fit_learned")
+        conda:
+            "../envs/compute.yaml"
+        threads: threads_for("fit_learned")
+        resources:
+            **needs("fit_learned"),
+        params:
+            signal=PLAN.maps[PLAN.trainers["learned_sequence"]]["signal"],
+            settings=config["learned"],
+            holdout=config["holdout"],
+            trained_on={name: PLAN.trained_on(name) for name in FITTED_LEARNED},
+            footprint=FOOTPRINT,
+            code=code("models/fit_learned"),
+        script:
+            "../scripts/models/fit_learned.py"
+
+
+rule tabulate_learned:
+    """Write out a learned model's terms, with the combined model's Gaussians beside its profiles."""
+    input:
+        model=model_file("{model}"),
+        bias=work("cutting_bias/{model}.json"),
+        gaussian=lambda w: (
+            model_file("combined") if "combined" in w.model and "combined" in PLAN.trainers else []
+        ),
+    output:
+        table=result("tables/{model}.terms.tsv"),
+    log:
+        log("tabulate_learned/{model}"),
+    benchmark:
+        timing("tabulate_learned/{model}")
+    wildcard_constraints:
+        model=one_of(FITTED_LEARNED),
+    localrule: True
+    conda:
+        "../envs/compute.yaml"
+    threads: 1
+    resources:
+        **needs("light"),
+    params:
+        code=code("models/tabulate_learned"),
+    script:
+        "../scripts/models/tabulate_learned.py"
+
+
+rule plot_learned:
+    """Draw a learned model's terms."""
+    input:
+        table=result("tables/{model}.terms.tsv"),
+    output:
+        figure(result("figures/{model}"), "learned", "Models", item="{model}"),
+    log:
+        log("plot_learned/{model}"),
+    benchmark:
+        timing("plot_learned/{model}")
+    wildcard_constraints:
+        model=one_of(FITTED_LEARNED),
+    conda:
+        "../envs/plot.yaml"
+    threads: 1
+    resources:
+        **needs("figure"),
+    params:
+        title=lambda w: f"{w.model}, fitted to {PLAN.label(PLAN.trainers[w.model])}",
+        code=code("models/plot_learned"),
+    script:
+        "../scripts/models/plot_learned.py"
 
 
 rule adopt_model:
@@ -83,6 +219,6 @@ rule adopt_model:
     params:
         mu=config["predict"]["mu"],
         mean_occupancy=config["predict"]["mean_occupancy"],
-        code=code("adopt_model"),
+        code=code("models/adopt_model"),
     script:
-        "../scripts/adopt_model.py"
+        "../scripts/models/adopt_model.py"

@@ -1,4 +1,4 @@
-# Models to tracks, and tracks to files for a genome browser.
+# Models to tracks, and tracks to files and views for a genome browser.
 
 
 rule predict:
@@ -22,9 +22,9 @@ rule predict:
         **needs("predict"),
     params:
         groups=PLAN.groups,
-        code=code("predict"),
+        code=code("prediction/predict"),
     script:
-        "../scripts/predict.py"
+        "../scripts/prediction/predict.py"
 
 
 rule place_nucleosomes:
@@ -44,9 +44,9 @@ rule place_nucleosomes:
     resources:
         **needs("configuration"),
     params:
-        code=code("place_nucleosomes"),
+        code=code("prediction/place_nucleosomes"),
     script:
-        "../scripts/place_nucleosomes.py"
+        "../scripts/prediction/place_nucleosomes.py"
 
 
 rule export_track:
@@ -67,29 +67,55 @@ rule export_track:
     resources:
         **needs("export"),
     params:
-        code=code("export_track"),
+        code=code("prediction/export_track"),
     script:
-        "../scripts/export_track.py"
+        "../scripts/prediction/export_track.py"
 
 
-rule export_dyads:
-    """Write a data set's pooled dyad counts, as read, as bigWig."""
+rule tabulate_region:
+    """Cut one region out of every track, with its genes."""
     input:
-        replicates=lambda w: replicates(w.dataset),
+        **occupancies(PLAN.datasets + PLAN.models),
+        genes=GENES,
     output:
-        bigwig=result("tracks/{dataset}.dyads.bw"),
+        table=result("tables/regions/{region}.tsv"),
+        genes=result("tables/regions/{region}.genes.tsv"),
     log:
-        log("export/{dataset}.dyads"),
+        log("tabulate_region/{region}"),
     benchmark:
-        timing("export/{dataset}.dyads")
-    wildcard_constraints:
-        dataset=one_of(n for n, entry in PLAN.maps.items() if entry["signal"] != "occupancy"),
+        timing("tabulate_region/{region}")
     conda:
-        "../envs/files.yaml"
+        "../envs/compute.yaml"
     threads: 1
     resources:
-        **needs("export"),
+        **needs("light"),
     params:
-        code=code("export_dyads"),
+        region=lambda w: PLAN.regions[w.region],
+        tracks=PLAN.datasets + PLAN.models,
+        code=code("prediction/tabulate_region"),
     script:
-        "../scripts/export_dyads.py"
+        "../scripts/prediction/tabulate_region.py"
+
+
+rule plot_region:
+    """Draw data, models and genes in one region, as a genome browser would."""
+    input:
+        table=rules.tabulate_region.output.table,
+        genes=rules.tabulate_region.output.genes,
+    output:
+        figure(result("figures/regions/{region}"), "region", "Regions", item="{region}"),
+    log:
+        log("plot_region/{region}"),
+    benchmark:
+        timing("plot_region/{region}")
+    conda:
+        "../envs/plot.yaml"
+    threads: 1
+    resources:
+        **needs("figure"),
+    params:
+        labels=PLAN.labels(PLAN.datasets + PLAN.models),
+        title=TITLE,
+        code=code("prediction/plot_region"),
+    script:
+        "../scripts/prediction/plot_region.py"

@@ -23,9 +23,9 @@ rule preprocess:
         settings=config["preprocessing"],
         footprint=FOOTPRINT,
         groups=PLAN.groups,
-        code=code("preprocess"),
+        code=code("preprocessing/preprocess"),
     script:
-        "../scripts/preprocess.py"
+        "../scripts/preprocessing/preprocess.py"
 
 
 rule assess_quality:
@@ -52,9 +52,9 @@ rule assess_quality:
         condition=lambda w: PLAN.maps[w.dataset]["condition"],
         signal=lambda w: PLAN.maps[w.dataset]["signal"],
         footprint=FOOTPRINT,
-        code=code("quality"),
+        code=code("preprocessing/assess_quality"),
     script:
-        "../scripts/quality.py"
+        "../scripts/preprocessing/assess_quality.py"
 
 
 rule plot_quality:
@@ -76,6 +76,29 @@ rule plot_quality:
         **needs("figure"),
     params:
         title=lambda w: PLAN.label(w.dataset),
-        code=code("plot_quality"),
+        code=code("preprocessing/plot_quality"),
     script:
-        "../scripts/plot_quality.py"
+        "../scripts/preprocessing/plot_quality.py"
+
+
+rule export_dyads:
+    """Write a data set's pooled dyad counts, as read, as bigWig."""
+    input:
+        replicates=lambda w: replicates(w.dataset),
+    output:
+        bigwig=result("tracks/{dataset}.dyads.bw"),
+    log:
+        log("export/{dataset}.dyads"),
+    benchmark:
+        timing("export/{dataset}.dyads")
+    wildcard_constraints:
+        dataset=one_of(n for n, entry in PLAN.maps.items() if entry["signal"] != "occupancy"),
+    conda:
+        "../envs/files.yaml"
+    threads: 1
+    resources:
+        **needs("export"),
+    params:
+        code=code("preprocessing/export_dyads"),
+    script:
+        "../scripts/preprocessing/export_dyads.py"

@@ -1,9 +1,7 @@
-# The named targets, and the record that each leaves.
+# The named targets.
 
-FITTED = bool(PLAN.datasets)
 WITH_GENES = FITTED and PLAN.has_genes
 WITH_BARRIERS = "minimal" in PLAN.trainers
-RECORD = result("run.json")
 
 PAPER = [
     *(rules.check_claims.output if FITTED else []),
@@ -26,16 +24,6 @@ PREDICTIONS = expand(
     ],
     name=PLAN.saved,
 )
-WITH_THEORY = FITTED and config["steps"]["theory"]
-SHOWN_TABLES = {
-    "Scores": result("tables/scores.tsv"),
-    "Claims of the paper: data": result("tables/claims.tsv"),
-    **({"Claims of the paper: theory": rules.compute_theory.output.claims} if WITH_THEORY else {}),
-    **(
-        {"Recovery of the simulated truth": result("tables/recovery.tsv")} if PLAN.simulated else {}
-    ),
-    **{f"Quality of {name}": result(f"tables/quality/{name}.tsv") for name in PLAN.maps},
-}
 STEPS = {"theory": THEORY, "interactions": INTERACTIONS, "energies": ENERGIES, "learned": LEARNED}
 EVERYTHING = [
     *PAPER,
@@ -53,56 +41,6 @@ EVERYTHING = [
 
 onstart:
     start_run([result(""), *(["results/theory/"] if WITH_THEORY else [])])
-
-
-rule record_run:
-    """Record the versions, the resolved config and the inputs' checksums."""
-    input:
-        files=list(dict.fromkeys(map(located, PLAN.files()))),
-    output:
-        record=RECORD,
-    log:
-        log("record_run"),
-    benchmark:
-        timing("record_run")
-    conda:
-        "../envs/base.yaml"
-    threads: 1
-    resources:
-        **needs("read_genome"),
-    params:
-        config=config,
-        notes=PLAN.notes,
-        conda=any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method),
-        pins=package_pins(),
-        snakemake=snakemake.__version__,
-        code=code("record_run"),
-    script:
-        "../scripts/record_run.py"
-
-
-rule render_tables:
-    """Set the claims, scores and quality tables as one web page, which the report shows."""
-    input:
-        SHOWN_TABLES.values(),
-    output:
-        report(result("tables.html"), "../report/tables.rst", category="Tables"),
-    log:
-        log("render_tables"),
-    benchmark:
-        timing("render_tables")
-    localrule: True
-    conda:
-        "../envs/plot.yaml"
-    threads: 1
-    resources:
-        **needs("light"),
-    params:
-        headings=list(SHOWN_TABLES),
-        title=TITLE or PLAN.name,
-        code=code("render_tables"),
-    script:
-        "../scripts/render_tables.py"
 
 
 rule paper:

@@ -27,9 +27,9 @@ rule compute_theory:
         **needs("theory"),
     params:
         theory=config["theory"],
-        code=code("compute_theory"),
+        code=code("theory/compute_theory"),
     script:
-        "../scripts/compute_theory.py"
+        "../scripts/theory/compute_theory.py"
 
 
 rule plot_theory:
@@ -53,6 +53,6 @@ rule plot_theory:
     resources:
         **needs("figure"),
     params:
-        code=code("plot_theory"),
+        code=code("theory/plot_theory"),
     script:
-        "../scripts/plot_theory.py"
+        "../scripts/theory/plot_theory.py"

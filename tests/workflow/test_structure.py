@@ -62,17 +62,22 @@ def test_the_snakefile_needs_only_what_snakemake_brings():
         assert third_party(f"nucmech/workflow/{part}.py") <= {"yaml", "jsonschema"}
 
 
-def test_each_rule_names_its_scripts_digest_and_an_env_that_serves_it():
-    text = "".join(file.read_text() for file in (ROOT / "rules").glob("*.smk"))
-    rules = [rule for rule in re.split(r"\n *rule ", text) if "script:" in rule]
+def test_each_rule_has_its_own_script_in_its_stage_and_an_env_that_serves_it():
     used = set()
-    for rule in rules:
-        script, env = (re.search(rf"\.\./{kind}/(\w+)", rule)[1] for kind in ("scripts", "envs"))
-        used.add(f"{script}.py")
-        assert third_party(f"{script}.py") <= env_pins(env).keys(), script
-        assert f'code("{script}")' in rule
-        assert all(key in rule for key in ("log:", "benchmark:", "threads:", "needs(")), script
-    assert used == {file.name for file in SCRIPTS.glob("*.py")}
+    for stage in (ROOT / "rules").glob("*.smk"):
+        for rule in re.split(r"\n *rule ", stage.read_text()):
+            if "script:" in rule:
+                script, env = (
+                    f"{stage.stem}/{rule.partition(':')[0]}",
+                    re.search(r"envs/(\w+)", rule)[1],
+                )
+                used.add(SCRIPTS / f"{script}.py")
+                assert f'"../scripts/{script}.py"' in rule and f'code("{script}")' in rule
+                assert third_party(f"{script}.py") <= env_pins(env).keys(), script
+                assert all(key in rule for key in ("log:", "benchmark:", "threads:", "needs(")), (
+                    script
+                )
+    assert used == set(SCRIPTS.rglob("*.py")) - set(SCRIPTS.glob("nucmech/**/*.py"))
 
 
 def test_pins_agree():

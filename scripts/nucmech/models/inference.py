@@ -1,17 +1,41 @@
 """One-body energies from a map's density."""
 
+from collections.abc import Callable
+
 import numpy as np
+from tqdm import tqdm
 
 from nucmech.arrays import Floats
 from nucmech.errors import ConvergenceError
 from nucmech.genome.coverage import window_sums
-from nucmech.genome.tiles import Tile, spans
+from nucmech.genome.tiles import Tile, spans, tiles
 from nucmech.genome.tracks import Track, by_start, dyad_offset
+from nucmech.parallel import thread_map
 from nucmech.physics.fluid import homogeneous_fluid
 from nucmech.physics.inverse import flank_bp, invert_density
 
 # Long enough that the flanks cost little, and short enough to share among threads.
 SECTION_BP = 1 << 19
+Writer = Callable[[str, Floats, int], None]
+
+
+def infer_track(
+    density: Track, phi: Floats, footprint: int, write: Writer, threads: int
+) -> dict[str, float | None]:
+    """Hand each section's u to `write`. Returns the mu that was removed from each chromosome."""
+    mus = {chrom: chemical_potential(density, chrom, phi, footprint) for chrom in density.lengths}
+    total, quiet = sum(density.lengths.values()), not phi.any()
+
+    def store(section: Tile) -> None:
+        energy = infer_energy(density, section, mus[section.chrom], phi, footprint)
+        write(section.chrom, energy, section.start)
+        bar.update(len(energy))
+
+    with tqdm(
+        None, "Inversion", total, unit="bp", unit_scale=True, mininterval=5, disable=quiet
+    ) as bar:
+        thread_map(store, tiles(density.lengths, SECTION_BP), threads)
+    return mus
 
 
 def chemical_potential(density: Track, chrom: str, phi: Floats, footprint: int) -> float | None:
