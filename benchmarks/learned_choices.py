@@ -19,6 +19,7 @@ from nucmech.models.learned.fit import fit_learned
 from nucmech.models.learned.pieces import TrainingMap
 from nucmech.models.prediction import predict
 from nucmech.physics.forward import occupancy
+from nucmech.settings import Learning, typed
 from nucmech.store.genes import read_genes
 from nucmech.store.genome import Genome
 from nucmech.store.tracks import TrackFile, pool_replicates
@@ -59,7 +60,7 @@ def main(results: Path, validation: list[str]) -> None:
     for change in CHANGES:
         print(f"\n{change or 'defaults'}", flush=True)
         tracks = {}
-        for model, _ in fit_learned(data, chroms, plan.config["learned"] | change):
+        for model, _ in fit_learned(data, chroms, typed(Learning, plan.config["learned"] | change)):
             densities = {c: predict(model, genome, genes, c)[1] for c in validation}
             tracks[model.name] = ArrayTrack(
                 {c: occupancy(n, footprint) for c, n in densities.items()}

@@ -14,13 +14,14 @@ from threadpoolctl import threadpool_limits
 
 from nucmech.analysis.interaction import ansatz_table
 from nucmech.analysis.theory.systems import FOOTPRINT, sequence_system
-from nucmech.genome.preprocessing import Map, Recipe, prepare
+from nucmech.genome.preprocessing import Map, prepare
 from nucmech.genome.scoring import pearson
 from nucmech.genome.tracks import ArrayTrack, by_start
 from nucmech.models.interaction import family
 from nucmech.models.interaction.fit import fit_interaction
 from nucmech.models.interaction.stretches import read_stretches
 from nucmech.physics.forward import equilibrium
+from nucmech.settings import Preprocessing, Theory, typed
 
 CONFIG = yaml.safe_load((Path(__file__).resolve().parents[1] / "config.yaml").read_text())
 # The thresholds of the fit were set on seeds 0 to 4.
@@ -58,7 +59,9 @@ CASES = [
 
 
 def measure(case: Case, seed: int) -> dict[str, Any]:
-    system = sequence_system(CONFIG["theory"] | {"length": case.length}, seed, case.amplitude)
+    system = sequence_system(
+        typed(Theory, CONFIG["theory"] | {"length": case.length}), seed, case.amplitude
+    )
     rng, starts = np.random.default_rng([seed, 1]), np.arange(len(system.energy))
     turning = np.cos(2 * np.pi * np.arange(FOOTPRINT) / 10) / np.sqrt(FOOTPRINT / 2)
     rotational = np.correlate(np.where(np.isin(system.codes, (0, 3)), 1.0, -1.0), turning, "valid")
@@ -73,7 +76,7 @@ def measure(case: Case, seed: int) -> dict[str, Any]:
     found = {"case": case.name, "supported": fit.supported, "misfit_removed": fit.improvement}
     if not case.amplitude:
         return found
-    recipe = Recipe(**CONFIG["preprocessing"] | {"pile_up": None, "gap": None})
+    recipe = Preprocessing(**CONFIG["preprocessing"] | {"pile_up": None, "gap": None})
     smooth = ArrayTrack({"": prepare(Map(tracks[0], FOOTPRINT), "", [], recipe).density})
     smoothed = read_stretches(smooth, *tracks, [""], FOOTPRINT, case.length)
     for method, source in (("correlation", stretches), ("maxima", smoothed)):

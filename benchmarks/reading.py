@@ -15,6 +15,7 @@ import yaml
 
 from nucmech.formats.maps.importing import import_map
 from nucmech.workflow.job import usage
+from nucmech.workflow.plan import reading
 
 LENGTHS = {f"chr{number}": 1_000_000 for number in range(1, 13)}
 CONFIG = yaml.safe_load((Path(__file__).resolve().parents[1] / "config.yaml").read_text())
@@ -42,7 +43,7 @@ def measure(folder: Path, kind: str, millions: int) -> None:
         with many.open("wb") as file:
             file.writelines([one.read_bytes()] * millions)
     began = time.perf_counter()
-    import_map(many, folder / "read.track", LENGTHS, DATASET, 147)
+    import_map(many, folder / "read.track", LENGTHS, reading(DATASET, 147))
     seconds = time.perf_counter() - began
     print(f"{kind}, {millions} million reads: {usage()[1]:.0f} MB, {seconds:.0f} s", flush=True)
 

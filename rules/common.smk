@@ -7,6 +7,8 @@ from snakemake.logging import logger
 
 from nucmech.errors import NucmechError
 from nucmech.names import BARRIER_MODELS, LEARNED_MODELS, MODELS, PAPER_MODELS
+from nucmech.settings import Formula, Learning, PhiEstimate, Preprocessing, Simulation, Theory
+from nucmech.settings import WordFit, typed
 from nucmech.workflow.config import load_config
 from nucmech.file_entries import as_download, file_name
 from nucmech.workflow.lock import lock
@@ -20,6 +22,7 @@ except NucmechError as error:
 
 config = PLAN.config
 FOOTPRINT = config["footprint"]
+FORMULA = typed(Formula, config["phi"]["formula"])
 GROUPS = range(PLAN.groups)
 FITTED = bool(PLAN.datasets)
 TITLE = "Simulated data" if PLAN.simulated else ""

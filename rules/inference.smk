@@ -42,7 +42,7 @@ rule infer_energy_with_phi:
     resources:
         **needs("infer_with_phi"),
     params:
-        formula=config["phi"]["formula"],
+        formula=FORMULA,
         footprint=FOOTPRINT,
         code=code("inference/infer_energy_with_phi"),
     script:

@@ -20,8 +20,8 @@ if PLAN.simulated:
         resources:
             **needs("simulate"),
         params:
-            settings=config["simulation"],
-            formula=config["phi"]["formula"],
+            settings=typed(Simulation, config["simulation"]),
+            formula=FORMULA,
             footprint=FOOTPRINT,
             code=code("inputs/simulate"),
         script:
@@ -119,8 +119,7 @@ rule read_map:
     resources:
         **needs("read_map"),
     params:
-        dataset=lambda w: PLAN.reading_options(w.dataset),
-        footprint=FOOTPRINT,
+        options=lambda w: PLAN.reading(w.dataset),
         code=code("inputs/read_map"),
     script:
         "../scripts/inputs/read_map.py"

@@ -24,7 +24,7 @@ rule apply_ansatz:
         **needs("estimate_phi"),
     params:
         signal=lambda w: PLAN.maps[w.dataset]["signal"],
-        settings=config["phi"]["estimate"],
+        settings=typed(PhiEstimate, config["phi"]["estimate"]),
         holdout=config["holdout"],
         footprint=FOOTPRINT,
         code=code("interaction/apply_ansatz"),
@@ -52,7 +52,7 @@ rule fit_phi:
         **needs("estimate_phi"),
     params:
         signal=lambda w: PLAN.maps[w.dataset]["signal"],
-        settings=config["phi"]["estimate"],
+        settings=typed(PhiEstimate, config["phi"]["estimate"]),
         holdout=config["holdout"],
         footprint=FOOTPRINT,
         code=code("interaction/fit_phi"),

@@ -22,7 +22,7 @@ if PLAN.datasets:
         resources:
             **needs("fit_sequence"),
         params:
-            settings=config["sequence"],
+            settings=typed(WordFit, config["sequence"]),
             holdout=config["holdout"],
             trained_on=PLAN.trained_on("sequence"),
             footprint=FOOTPRINT,
@@ -104,7 +104,7 @@ rule fit_barriers:
         **needs("fit_barriers"),
     params:
         settings=lambda w: PLAN.barrier_settings(w.model),
-        formula=lambda w: config["phi"]["formula"] if "phi" in w.model else None,
+        formula=lambda w: FORMULA if "phi" in w.model else None,
         holdout=config["holdout"],
         trained_on=lambda w: PLAN.trained_on(w.model),
         footprint=FOOTPRINT,
@@ -136,7 +136,7 @@ if FITTED_LEARNED:
             **needs("fit_learned"),
         params:
             signal=PLAN.maps[PLAN.trainers["learned_sequence"]]["signal"],
-            settings=config["learned"],
+            settings=typed(Learning, config["learned"]),
             holdout=config["holdout"],
             trained_on={name: PLAN.trained_on(name) for name in FITTED_LEARNED},
             footprint=FOOTPRINT,

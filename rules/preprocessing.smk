@@ -20,7 +20,7 @@ rule preprocess:
     params:
         signal=lambda w: PLAN.maps[w.dataset]["signal"],
         exclude=config["exclude"],
-        settings=config["preprocessing"],
+        settings=typed(Preprocessing, config["preprocessing"]),
         footprint=FOOTPRINT,
         groups=PLAN.groups,
         code=code("preprocessing/preprocess"),

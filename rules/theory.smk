@@ -26,7 +26,7 @@ rule compute_theory:
     resources:
         **needs("theory"),
     params:
-        theory=config["theory"],
+        theory=typed(Theory, config["theory"]),
         code=code("theory/compute_theory"),
     script:
         "../scripts/theory/compute_theory.py"

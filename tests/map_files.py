@@ -10,6 +10,7 @@ from scipy.io import savemat
 
 from nucmech.formats.maps.importing import import_map
 from nucmech.store.tracks import TrackFile
+from nucmech.workflow.plan import reading
 from project import plan
 
 LENGTHS = {"chrI": 1500, "chrII": 1100}
@@ -30,7 +31,7 @@ def read(path, signal="dyads", lengths=LENGTHS, footprint=147, chain=None, **opt
     """The values by chromosome, and the track's notes."""
     target = path.with_name("read.track")
     dataset = DEFAULTS | {"name": "map", "signal": signal} | options
-    import_map(path, target, lengths, dataset, footprint, chain)
+    import_map(path, target, lengths, reading(dataset, footprint), chain)
     track = TrackFile(target)
     return {chrom: track.read(chrom) for chrom in lengths}, track.notes
 

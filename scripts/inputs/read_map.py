@@ -10,11 +10,6 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake):
-    import_map(
-        snakemake.input.map,
-        snakemake.output.track,
-        Genome(snakemake.input.genome).lengths,
-        snakemake.params.dataset,
-        snakemake.params.footprint,
-        chain=snakemake.input.get("chain") or None,
-    )
+    inputs, options = snakemake.input, snakemake.params.options
+    lengths = Genome(inputs.genome).lengths
+    import_map(inputs.map, snakemake.output.track, lengths, options, inputs.chain or None)

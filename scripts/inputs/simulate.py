@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     settings, footprint = snakemake.params.settings, snakemake.params.footprint
-    rng = np.random.default_rng(settings["seed"])
-    lengths = {f"sim{i}": length for i, length in enumerate(settings["chromosomes"], start=1)}
+    rng = np.random.default_rng(settings.seed)
+    lengths = {f"sim{i}": length for i, length in enumerate(settings.chromosomes, start=1)}
     genome, genes = simulate_genome(lengths, rng)
     write_fasta(snakemake.output.genome, genome)
     write_bed(snakemake.output.genes, genes)
@@ -26,7 +26,7 @@ with job(snakemake):
         models, snakemake.output.truth, snakemake.output.maps, strict=True
     ):
         write_model(truth, model)
-        depth = settings["depth"]
+        depth = settings.depth
         write_bedgraph(
             path, ((c, draw_counts(model, genome, genes, c, depth, rng)) for c in lengths)
         )

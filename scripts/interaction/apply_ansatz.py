@@ -21,7 +21,7 @@ with job(snakemake):
     method = snakemake.wildcards["method"]
     signal = density if method == "maxima" else data.at_dyads(density)
     stretches = read_stretches(
-        signal, density, genome, chroms, params.footprint, settings["training_bp"]
+        signal, density, genome, chroms, params.footprint, settings.training_bp
     )
-    table = ansatz_table(method, stretches, params.footprint, settings["resamples"])
+    table = ansatz_table(method, stretches, params.footprint, settings.resamples)
     write_table(snakemake.output.table, table)

@@ -19,7 +19,7 @@ with job(snakemake):
     genome = Genome(inputs.genome)
     phi = chosen_phi(inputs.phi, params.formula, params.footprint)
     formula = chosen_phi(None, params.formula, params.footprint)
-    level = equivalent_mean_energy(params.settings["mean_energy"], formula, phi, params.footprint)
+    level = equivalent_mean_energy(params.settings.mean_energy, formula, phi, params.footprint)
     words = read_model(inputs.sequence_model) if inputs.sequence_model else None
     model = fit_barrier_model(
         flat_model(snakemake.wildcards["model"], params.footprint, phi, words),
@@ -27,7 +27,7 @@ with job(snakemake):
         read_genes(inputs.genes),
         TrackFile(inputs.occupancy),
         training_chromosomes(genome.lengths, params.holdout),
-        params.settings | {"mean_energy": level},
+        params.settings._replace(mean_energy=level),
         snakemake.threads,
     )
     write_model(snakemake.output.model, model.noting(params.trained_on))

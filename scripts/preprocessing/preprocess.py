@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from nucmech.formats.regions import read_regions
-from nucmech.genome.preprocessing import Recipe, ShownOccupancy, prepare
+from nucmech.genome.preprocessing import ShownOccupancy, prepare
 from nucmech.genome.tiles import chromosome_group
 from nucmech.parallel import thread_map
 from nucmech.store.tracks import TrackFile, pool_replicates, write_track
@@ -22,7 +22,7 @@ with job(snakemake):
     with write_track(snakemake.output.density, lengths, chroms) as density:
 
         def store(chrom: str) -> None:
-            prepared = prepare(data, chrom, excluded, Recipe(**params.settings))
+            prepared = prepare(data, chrom, excluded, params.settings)
             density.write(chrom, prepared.density)
             density.notes[chrom] = prepared.notes()
 

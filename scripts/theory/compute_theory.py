@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     theory, outputs = snakemake.params.theory, snakemake.output
-    write_table(outputs.sketch, toy_table(theory["seed"]))
+    write_table(outputs.sketch, toy_table(theory.seed))
     write_table(outputs.ansatz, ansatz_table(theory))
     write_table(outputs.model_system, model_system_table(theory))
     figures = {shape: panels(theory, shape) for shape in SHAPES}

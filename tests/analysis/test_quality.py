@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 from nucmech.analysis.quality import Quality
-from nucmech.genome.preprocessing import Map, Recipe, prepare
+from nucmech.genome.preprocessing import Map, prepare
 from nucmech.genome.spacing import autocorrelation, repeat_length
 from nucmech.genome.tracks import ArrayTrack, PooledTrack
 from nucmech.models.simulation import draw_counts, simulate_genome, true_models
 from nucmech.physics import damped_cosine
+from nucmech.settings import Preprocessing
 from project import plan
 
 RNG = np.random.default_rng(0)
@@ -23,7 +24,7 @@ def counts(depth, seed=0):
 
 def assess(*replicates, **notes):
     tracks = [ArrayTrack({"a": values, "chrM": np.zeros(900)}) for values in replicates]
-    data, recipe = Map(PooledTrack(tracks), 147), Recipe(**plan().config["preprocessing"])
+    data, recipe = Map(PooledTrack(tracks), 147), Preprocessing(**plan().config["preprocessing"])
     prepared = {chrom: prepare(data, chrom, [], recipe) for chrom in data.signal.lengths}
     density = ArrayTrack({chrom: result.density for chrom, result in prepared.items()})
     preparing = {chrom: result.notes() for chrom, result in prepared.items()}

@@ -9,9 +9,10 @@ from nucmech.analysis.theory.claims import theory_claims
 from nucmech.analysis.theory.phasing import SHAPES, panels, standard_scene
 from nucmech.analysis.theory.systems import sequence_system, toy_table
 from nucmech.physics import damped_cosine, equilibrium, homogeneous_fluid
+from nucmech.settings import Theory, typed
 from project import plan
 
-THEORY = plan(theory={"seeds": 3}).config["theory"]
+THEORY = typed(Theory, plan(theory={"seeds": 3}).config["theory"])
 
 
 def test_the_toy_has_six_whole_rods_whose_energy_follows_the_base():
@@ -47,7 +48,9 @@ def test_the_papers_statements_hold_and_their_checks_can_fail():
     statements = claims[~claims["claim"].str.contains("-parameter")]
     assert len(statements) > 20 and set(statements["verdict"]) == {"agrees"}
 
-    without_phi = plan(theory={"seeds": 1, "phi": {"amplitude": 1e-9}}).config["theory"]
+    without_phi = typed(
+        Theory, plan(theory={"seeds": 1, "phi": {"amplitude": 1e-9}}).config["theory"]
+    )
     claims = theory_claims(without_phi, figures | {"barrier": panels(without_phi, "barrier")})
     failed = " ".join(claims.query("verdict == 'differs'")["claim"])
     assert "Figure 3" in failed and "Figure 5(b)" in failed

@@ -6,11 +6,12 @@ from scipy.ndimage import gaussian_filter1d
 
 from nucmech.genome.coverage import Coverage
 from nucmech.genome.masks import runs
-from nucmech.genome.preprocessing import Map, Recipe, ShownOccupancy, prepare
+from nucmech.genome.preprocessing import Map, ShownOccupancy, prepare
 from nucmech.genome.tiles import TILE_BP, Tile
 from nucmech.genome.tracks import ArrayTrack
+from nucmech.settings import Preprocessing
 
-RECIPE = Recipe(pile_up=5, gap=500, drop_single_counts=True, sigma=2, max_occupancy=0.99)
+RECIPE = Preprocessing(pile_up=5, gap=500, drop_single_counts=True, sigma=2, max_occupancy=0.99)
 
 
 def counts(length=300_000):

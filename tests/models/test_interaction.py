@@ -11,13 +11,14 @@ from nucmech.models.interaction.ansatz import correlation_sums, maxima_weights, 
 from nucmech.models.interaction.fit import fit_interaction
 from nucmech.models.interaction.stretches import Stretch
 from nucmech.physics import damped_cosine, equilibrium, homogeneous_fluid
+from nucmech.settings import Theory, typed
 from project import plan
 
-THEORY = plan().config["theory"]
+THEORY = typed(Theory, plan().config["theory"])
 
 
 def simulated(amplitude, length, depth=None, extra=0.0):
-    system = sequence_system(THEORY | {"length": length}, 0, amplitude)
+    system = sequence_system(THEORY._replace(length=length), 0, amplitude)
     extra = extra(system.codes) if callable(extra) else extra
     values = equilibrium(system.energy + extra, system.phi).density
     if depth:

@@ -15,10 +15,11 @@ from nucmech.models.learned.terms import GeneProfile, Motifs
 from nucmech.models.model import Model, Region
 from nucmech.models.prediction import predict
 from nucmech.models.simulation import simulate_genome, true_models
+from nucmech.settings import Learning, typed
 from nucmech.store.models import read_model, write_model
 from project import plan
 
-SETTINGS = plan().config["learned"]
+SETTINGS = typed(Learning, plan().config["learned"])
 SITE = "CGGGTAAC"
 
 
@@ -115,7 +116,7 @@ def test_it_recovers_words_a_site_and_barriers_and_keeps_cutting_bias_apart():
     by_start(counts, 147)[:] = rng.poisson(2 * rate / rate.mean())
     reads = TrainingOnly({"training": counts, "held_out": np.zeros(lengths["held_out"])})
     data = TrainingMap(TrainingOnly(codes), genes, reads, reads, 147)
-    settings = SETTINGS | {"motifs": 8, "mean_occupancy": 147 * density[0].mean()}
+    settings = SETTINGS._replace(motifs=8, mean_occupancy=147 * density[0].mean())
     _, (model, bias) = fit_learned(data, ["training"], settings, threads=2)
 
     found, found_density = predict(model, genome, genes, "held_out")

@@ -6,7 +6,7 @@ import pytest
 from nucmech.errors import InputError
 from nucmech.genome.coverage import Coverage
 from nucmech.genome.genes import Gene, Genes
-from nucmech.genome.preprocessing import Map, Recipe, prepare
+from nucmech.genome.preprocessing import Map, prepare
 from nucmech.genome.tiles import Tile
 from nucmech.genome.tracks import ArrayTrack, by_start
 from nucmech.models.barrier_fit import equivalent_mean_energy, fit_barrier_model
@@ -17,6 +17,7 @@ from nucmech.models.prediction import energy_moments, predict, with_density
 from nucmech.models.sequence_fit import fit_sequence_model
 from nucmech.models.simulation import simulate_genome, true_models
 from nucmech.physics import damped_cosine, equilibrium
+from nucmech.settings import BarrierFit, GeneEnd, Preprocessing, WordFit
 
 PHI, NO_PHI = damped_cosine(5, 10, 50), np.empty(0)
 LENGTH = 100_000
@@ -71,11 +72,11 @@ def test_an_occupancy_track_alone_gives_the_sequence_energies(world):
     energy, density = predict(truth["in_vitro"], sequence, None, "c")
     reads = np.random.default_rng(1).poisson(density / density.mean() * 3)
     occupancy = ArrayTrack({"c": Coverage(dyad_track(reads), 147).read("c")})
-    recipe = Recipe(pile_up=5, gap=500, drop_single_counts=True, sigma=2, max_occupancy=0.99)
+    recipe = Preprocessing(pile_up=5, gap=500, drop_single_counts=True, sigma=2, max_occupancy=0.99)
     found = ArrayTrack({"c": prepare(Map(occupancy, 147, True), "c", [], recipe).density})
     mu = chemical_potential(found, "c", NO_PHI, 147)
     inferred = ArrayTrack({"c": infer_energy(found, WHOLE, mu, NO_PHI, 147)})
-    settings = {"order": 2, "constrained": False, "training_bp": LENGTH}
+    settings = WordFit(order=2, constrained=False, training_bp=LENGTH)
     model = fit_sequence_model(sequence, inferred, {"c": mu}, 147, settings)
     fitted = model.landscape(sequence, None, "c")
     assert np.corrcoef(by_start(fitted, 147), by_start(energy, 147))[0, 1] >= 0.95
@@ -86,12 +87,8 @@ def test_the_barrier_fit_finds_the_truth_and_keeps_what_is_fixed(world):
     model = truth["in_vivo"]
     words, barriers = model.terms
     observed = Coverage(dyad_track(predict(model, sequence, genes, "c")[1]), 147)
-    settings = {
-        "mean_energy": 4.62,
-        "training_bp": LENGTH,
-        "tss": asdict(barriers.tss) | {"height": None, "offset": None},
-        "tts": asdict(barriers.tts) | {"height": None},
-    }
+    tss, tts = GeneEnd(None, None, 80, 30), GeneEnd(None, barriers.tts.offset, 80, 80)
+    settings = BarrierFit(4.62, LENGTH, tss, tts)
     base = replace(model, terms=(words,))
     fit = fit_barrier_model(base, sequence, genes, observed, ["c"], settings)
     found = fit.term(GeneBarriers)

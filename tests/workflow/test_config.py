@@ -1,7 +1,9 @@
 import pytest
 import yaml
 
+from nucmech import settings
 from nucmech.errors import InputError
+from nucmech.settings import GeneEnd, Theory, typed
 from nucmech.workflow.resources import COSTS, Estimator
 from project import ROOT, plan
 
@@ -18,14 +20,17 @@ def test_nothing_of_the_demo_leaks_into_a_users_config():
 
 
 def test_mappings_merge_over_the_defaults():
-    settings = plan(barriers={"minimal": {"tss": {"height": 3}}}).barrier_settings("minimal")
-    assert settings["mean_energy"] == 0.56
-    assert settings["tss"] == {
-        "height": 3,
-        "offset": None,
-        "sigma_upstream": 80,
-        "sigma_downstream": 30,
-    }
+    found = plan(barriers={"minimal": {"tss": {"height": 3}}}).barrier_settings("minimal")
+    assert found.mean_energy == 0.56 and found.tss == GeneEnd(3, None, 80, 30)
+
+
+def test_sections_are_frozen_and_take_every_default_from_the_config():
+    theory = typed(Theory, plan(theory={"phasing": {"sigmas": [1, 2]}}).config["theory"])
+    assert theory.phasing.sigmas == (1, 2) and hash(theory)
+    with pytest.raises(AttributeError):
+        theory.phi.amplitude = 0
+    sections = [kind for kind in vars(settings).values() if hasattr(kind, "_fields")]
+    assert len(sections) > 10 and not any(kind._field_defaults for kind in sections)
 
 
 def test_values_are_read_as_people_and_command_lines_write_them():
@@ -60,6 +65,7 @@ def test_values_are_read_as_people_and_command_lines_write_them():
         ({"datasets": [dataset()], "genome": None}, "no `genome`"),
         ({"genome": {"sha256": "0" * 64}}, "needs a url"),
         ({"name": "../up"}, "should be letters"),
+        ({"datasets": [dataset(fragment_lengths=[180, 120])]}, "shortest, longest"),
         ({"name": "theory"}, "another name"),
         ({"preprocessing": {"max_occupancy": 1}}, "max_occupancy"),
         ({"preprocessing": {"sigma": float("nan")}}, "sigma"),

@@ -1,7 +1,5 @@
 """The neighbour interaction that the config chooses: a user's table, or the formula."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from nucmech.arrays import Floats
@@ -9,15 +7,16 @@ from nucmech.atomic import PathLike
 from nucmech.formats.source import fault
 from nucmech.formats.text.delimited import Table
 from nucmech.physics.interaction import damped_cosine
+from nucmech.settings import Formula
 
 
-def chosen_phi(table: str | None, formula: Mapping[str, float] | None, footprint: int) -> Floats:
+def chosen_phi(table: str | None, formula: Formula | None, footprint: int) -> Floats:
     """From the table if there is one, else from the formula; with neither, there is no Phi."""
     if table:
         return read_phi(table, footprint)
     if formula is None:
         return np.empty(0)
-    return damped_cosine(formula["amplitude"], formula["period"], formula["decay"], 0, footprint)
+    return damped_cosine(*formula, 0, footprint)
 
 
 def read_phi(path: PathLike, footprint: int) -> Floats:

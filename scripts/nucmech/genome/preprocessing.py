@@ -13,6 +13,7 @@ from nucmech.genome.deconvolution import deconvolve
 from nucmech.genome.masks import Masked
 from nucmech.genome.tiles import Tile, spans
 from nucmech.genome.tracks import Track, by_start, dyad_offset, read_padded
+from nucmech.settings import Preprocessing
 
 _KERNEL_SIGMAS = 4
 _DECONVOLUTION_FLANK = 4000
@@ -36,17 +37,6 @@ class Map:
         return density if self.is_occupancy else self.signal
 
 
-@dataclass(frozen=True)
-class Recipe:
-    """The config's `preprocessing` section."""
-
-    pile_up: float | None
-    gap: int | None
-    drop_single_counts: bool
-    sigma: float
-    max_occupancy: float
-
-
 class Prepared(NamedTuple):
     """A chromosome's density per dyad, NaN where masked. `scale` is density per unit of signal."""
 
@@ -59,7 +49,7 @@ class Prepared(NamedTuple):
         return {"scale": self.scale, "masked": self.masked, "left_out": self.left_out}
 
 
-def prepare(data: Map, chrom: str, excluded: Sequence[Tile], recipe: Recipe) -> Prepared:
+def prepare(data: Map, chrom: str, excluded: Sequence[Tile], recipe: Preprocessing) -> Prepared:
     """Mask, smooth (or deconvolve), and scale to `recipe.max_occupancy`."""
     length, footprint = data.signal.lengths[chrom], data.footprint
     density = np.zeros(length, np.float32)
@@ -98,7 +88,9 @@ class ShownOccupancy:
         return shown
 
 
-def _find_masks(data: Map, chrom: str, excluded: Sequence[Tile], recipe: Recipe) -> list[Masked]:
+def _find_masks(
+    data: Map, chrom: str, excluded: Sequence[Tile], recipe: Preprocessing
+) -> list[Masked]:
     found = [Masked(tile.start, tile.end, "excluded") for tile in excluded if tile.chrom == chrom]
     if recipe.pile_up is not None:
         found += masks.pile_ups(data.coverage, chrom, recipe.pile_up)
@@ -109,7 +101,7 @@ def _find_masks(data: Map, chrom: str, excluded: Sequence[Tile], recipe: Recipe)
     return sorted(found)
 
 
-def _unscaled(data: Map, starts: Tile, recipe: Recipe) -> Floats:
+def _unscaled(data: Map, starts: Tile, recipe: Preprocessing) -> Floats:
     chrom, start, end = starts
     if data.is_occupancy:
         first = max(start - _DECONVOLUTION_FLANK, 0)

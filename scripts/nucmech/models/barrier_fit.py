@@ -1,8 +1,7 @@
 """The paper's minimal and combined models: barrier heights and offsets fitted to metagenes."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -19,6 +18,7 @@ from nucmech.models.prediction import energy_moments
 from nucmech.parallel import thread_map
 from nucmech.physics.fluid import homogeneous_fluid
 from nucmech.physics.forward import equilibrium
+from nucmech.settings import BarrierFit
 
 _Function = Callable[[Floats], Floats]
 
@@ -49,15 +49,12 @@ def fit_barrier_model(
     genes: Genes,
     observed: Track,
     training: Sequence[str],
-    settings: Mapping[str, Any],
+    settings: BarrierFit,
     threads: int = 1,
 ) -> Model:
-    """Add barriers to `base`, and set mu so that the genome's mean of u - mu is `mean_energy`.
-
-    `settings` holds `mean_energy`, `training_bp`, and for each anchor the fields of a Barrier,
-    with None for those to fit.
-    """
-    free = [(end, key) for end in ANCHORS for key in _RANGES if settings[end][key] is None]
+    """Add barriers to `base`, and set mu so that the genome's mean of u - mu is `mean_energy`."""
+    given = {end: getattr(settings, end)._asdict() for end in ANCHORS}
+    free = [(end, key) for end in ANCHORS for key in _RANGES if given[end][key] is None]
     sequence_mean = energy_moments(base, sequence, None)[0]
     sites_per_bp = {
         end: sum(getattr(gene, end) is not None for gene in genes) / sum(sequence.lengths.values())
@@ -65,12 +62,12 @@ def fit_barrier_model(
     }
 
     def build(values: Sequence[float] | Floats) -> Model:
-        fields = {end: dict(settings[end]) for end in ANCHORS}
+        fields = {end: dict(given[end]) for end in ANCHORS}
         for (end, key), value in zip(free, values, strict=True):
             fields[end][key] = float(value)
         ends = {end: Barrier(**fields[end]) for end in ANCHORS}
         barrier_mean = sum(ends[end].profile().sum() * sites_per_bp[end] for end in ANCHORS)
-        mu = float(sequence_mean + barrier_mean - settings["mean_energy"])
+        mu = float(sequence_mean + barrier_mean - settings.mean_energy)
         return replace(base, terms=(*base.terms, GeneBarriers(ends["tss"], ends["tts"])), mu=mu)
 
     if not free:
@@ -80,7 +77,7 @@ def fit_barrier_model(
         for tile in tiles({chrom: sequence.lengths[chrom] for chrom in training}, _PIECE_BP)
         if any(genes.sites(end, tile.chrom).within(tile.start, tile.end).names for end in ANCHORS)
     ]
-    chosen = spread(with_data(with_genes, observed), settings["training_bp"])
+    chosen = spread(with_data(with_genes, observed), settings.training_bp)
     pieces = [_piece(base, sequence, genes, tile) for tile in chosen]
     rows = _stack([_observed_rows(observed, piece) for piece in pieces])
     usable = {end: covered(rows[end]) for end in ANCHORS}

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from functools import reduce
 from operator import add
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from nucmech.genome.tracks import Track, dyad_offset
 from nucmech.models.model import Model, Region
 from nucmech.models.word_fit import NormalEquations
 from nucmech.parallel import thread_map
+from nucmech.settings import WordFit
 
 
 def fit_sequence_model(
@@ -20,7 +20,7 @@ def fit_sequence_model(
     energy: Track,
     mus: Mapping[str, float],
     footprint: int,
-    settings: Mapping[str, Any],
+    settings: WordFit,
     threads: int = 1,
 ) -> Model:
     """Fit word energies on the chromosomes in `mus`, whose mean becomes the model's mu."""
@@ -35,21 +35,19 @@ def fit_sequence_model(
     def gather(tile: Tile) -> NormalEquations:
         codes = Region(sequence, None, *tile).codes(before, footprint - 1 - before)
         # Order 2 at least, for the comparison of the 13- and 21-parameter models.
-        return NormalEquations.gather(
-            codes, energy.read(*tile), max(settings["order"], 2), footprint
-        )
+        return NormalEquations.gather(codes, energy.read(*tile), max(settings.order, 2), footprint)
 
-    chosen = spread(with_data(tiles(lengths), energy) or tiles(lengths), settings["training_bp"])
+    chosen = spread(with_data(tiles(lengths), energy) or tiles(lengths), settings.training_bp)
     # A few at a time: one tile's equations take 15 MB at order 5.
     batches = (chosen[index : index + 8] for index in range(0, len(chosen), 8))
     equations = reduce(add, (part for b in batches for part in thread_map(gather, b, threads)))
-    fitted = equations.up_to(settings["order"])
-    words = fitted.solve(settings["constrained"])
+    fitted = equations.up_to(settings.order)
+    words = fitted.solve(settings.constrained)
     facts = {
         "chromosomes": list(lengths),
         "positions": fitted.windows,
         "rank": fitted.rank(),
-        "constrained": settings["constrained"],
+        "constrained": settings.constrained,
         "r_13_against_21_parameters": _agreement(equations.up_to(2)),
     }
     mu = float(np.average(list(mus.values()), weights=list(lengths.values())))

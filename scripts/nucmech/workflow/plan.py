@@ -8,6 +8,7 @@ from typing import Any
 from nucmech.errors import InputError
 from nucmech.file_entries import FileEntry, as_download, file_name, slug, stem
 from nucmech.names import BARRIER_MODELS, LEARNED_MODELS, MODELS
+from nucmech.settings import BarrierFit, Reading, typed
 from nucmech.workflow.config import Config, nearest
 
 _GROUP_BP = 50_000_000
@@ -62,14 +63,13 @@ class Plan:
         }
         return facts if "sequence" in model else facts | {"genes_file": file_name(config["genes"])}
 
-    def barrier_settings(self, model: str) -> dict[str, Any]:
+    def barrier_settings(self, model: str) -> BarrierFit:
         shared = self.config["barriers"]
         ends = {end: shared[end] | shared[model][end] for end in ("tss", "tts")}
-        return shared[model] | ends | {"training_bp": shared["training_bp"]}
+        return typed(BarrierFit, shared | shared[model] | ends)
 
-    def reading_options(self, dataset: str) -> dict[str, Any]:
-        """A data set's entry without what cannot change how one of its files is read."""
-        return {k: v for k, v in self.maps[dataset].items() if k not in ("files", "with_phi")}
+    def reading(self, dataset: str) -> Reading:
+        return reading(self.maps[dataset], self.config["footprint"])
 
     def among(self, models: Iterable[str]) -> list[str]:
         """Those of `models` that this run fits."""
@@ -171,6 +171,7 @@ class Plan:
         names = [entry["name"] for entry in config["datasets"] + config["independent_maps"]]
         _refuse_repeats(names, "data sets")
         for name in names:
+            self.reading(name)
             if name.lower() in (*MODELS, *self.saved):
                 raise InputError(f"data set '{name}' has a model's name. Try '{name}_data'.")
         if self.name.lower() == "theory":
@@ -182,6 +183,14 @@ class Plan:
             raise InputError("predict: set mu or mean_occupancy, not both.")
         if not self.saved and (predict["mu"], predict["mean_occupancy"]) != (None, None):
             raise InputError("predict: mu and mean_occupancy act on saved models; name some.")
+
+
+def reading(entry: Config, footprint: int) -> Reading:
+    """From a data set's entry. The usual fragments are 120 to 180 bp, for a footprint of 147."""
+    lengths = entry["fragment_lengths"] or [round(footprint * bp / 147) for bp in (120, 180)]
+    if lengths[0] > lengths[1]:
+        raise InputError(f"{entry['name']}: fragment_lengths must be [shortest, longest].")
+    return typed(Reading, entry | {"footprint": footprint, "fragment_lengths": lengths})
 
 
 def _refuse_repeats(names: list[str], what: str) -> None:

@@ -12,7 +12,6 @@ from nucmech.analysis.theory.phasing import Scene
 from nucmech.analysis.theory.systems import (
     FOOTPRINT,
     SequenceSystem,
-    Settings,
     noisy_system,
     sequence_system,
 )
@@ -21,6 +20,7 @@ from nucmech.models.word_fit import NormalEquations
 from nucmech.physics.fluid import homogeneous_fluid
 from nucmech.physics.forward import equilibrium
 from nucmech.physics.interaction import damped_cosine
+from nucmech.settings import Theory
 
 Scenes = Mapping[float, Scene]
 
@@ -33,13 +33,13 @@ _WORD_FITS = {
 }
 
 
-def theory_claims(theory: Settings, figures: Mapping[str, Mapping[str, Scenes]]) -> pd.DataFrame:
+def theory_claims(theory: Theory, figures: Mapping[str, Mapping[str, Scenes]]) -> pd.DataFrame:
     """`figures` has the `panels` of each shape."""
-    seeds = range(theory["seed"], theory["seed"] + theory["seeds"])
+    seeds = range(theory.seed, theory.seed + theory.seeds)
     return pd.DataFrame(
         [
             _about_the_ansatz(theory, seeds),
-            _about_ranks(theory["seed"]),
+            _about_ranks(theory.seed),
             *_about_the_model_system(theory, seeds),
             *_about_barriers(figures["barrier"]),
             *_about_wells(figures["well"]),
@@ -48,7 +48,7 @@ def theory_claims(theory: Settings, figures: Mapping[str, Mapping[str, Scenes]])
     )
 
 
-def _about_the_ansatz(theory: Settings, seeds: range) -> Claim:
+def _about_the_ansatz(theory: Theory, seeds: range) -> Claim:
     systems = (noisy_system(theory, seed) for seed in seeds)
     rs = [pearson([(system.predicted_phi, system.phi)]) for system in systems]
     claim, agrees = "Figure 3: r between predicted and exact Φ", bool(np.median(rs) > 0.999)
@@ -64,8 +64,8 @@ def _about_ranks(seed: int) -> Claim:
     return Claim("Ranks of the word models, N = 1 to 5", paper, ours, verdict(ranks == RANKS), note)
 
 
-def _about_the_model_system(theory: Settings, seeds: range) -> Iterator[Claim]:
-    drawn, usual = theory["model_system"]["amplitude"], theory["phi"]["amplitude"]
+def _about_the_model_system(theory: Theory, seeds: range) -> Iterator[Claim]:
+    drawn, usual = theory.model_system.amplitude, theory.phi.amplitude
     for amplitude in dict.fromkeys((drawn, usual)):
         measured = [_word_fit_rs(sequence_system(theory, seed, amplitude)) for seed in seeds]
         note = f"{_over(seeds)} It agrees if the paper's one draw lies in the range. A is unstated."

@@ -1,5 +1,6 @@
 """Nucleosomes phased by one barrier or well on a flat landscape: Figures 5 to 7."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -7,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from nucmech.analysis.curves import curve_table
-from nucmech.analysis.theory.systems import FOOTPRINT, Settings
+from nucmech.analysis.theory.systems import FOOTPRINT
 from nucmech.arrays import Floats
 from nucmech.genome.tracks import dyad_offset
 from nucmech.models.barriers import Barrier
 from nucmech.physics.forward import equilibrium
 from nucmech.physics.interaction import damped_cosine
+from nucmech.settings import Theory
 
 SHAPES = ("barrier", "well", "asymmetric")
 # The walls phase nucleosomes too, so they stand far away.
@@ -91,34 +93,34 @@ class Scene:
         return float(self.swings[2] / self.swings[1])
 
 
-def standard_scene(theory: Settings, shape: str) -> Scene:
+def standard_scene(theory: Theory, shape: str) -> Scene:
     """The caption's default, with Phi."""
-    settings = theory["phasing"]
-    height = -settings["height"] if shape == "well" else settings["height"]
-    left = settings["sigma_left" if shape == "asymmetric" else "sigma"]
-    return Scene(height, left, settings["sigma"], settings["mean_energy"], **theory["phi"])
+    settings = theory.phasing
+    height = -settings.height if shape == "well" else settings.height
+    left = settings.sigma_left if shape == "asymmetric" else settings.sigma
+    return Scene(height, left, settings.sigma, settings.mean_energy, *theory.phi)
 
 
-def panels(theory: Settings, shape: str) -> dict[str, dict[float, Scene]]:
+def panels(theory: Theory, shape: str) -> dict[str, dict[float, Scene]]:
     """Each panel's scenes, by the value that it varies. Panel (h) has two halves."""
-    settings, with_phi = theory["phasing"], standard_scene(theory, shape)
+    settings, with_phi = theory.phasing, standard_scene(theory, shape)
     plain = replace(with_phi, amplitude=0)
 
-    def vary(scene: Scene, field: str, values: Floats) -> dict[float, Scene]:
+    def vary(scene: Scene, field: str, values: Iterable[float]) -> dict[float, Scene]:
         return {value: replace(scene, **{field: value}) for value in values}
 
     def widths(scene: Scene) -> dict[float, Scene]:
-        scenes = vary(scene, "sigma_left", settings["sigmas"])
+        scenes = vary(scene, "sigma_left", settings.sigmas)
         if shape == "asymmetric":
             return scenes
         return {sigma: replace(scene, sigma_right=sigma) for sigma, scene in scenes.items()}
 
-    levels, amplitudes = settings["mean_energies"], settings["amplitudes"]
-    heights = np.sign(with_phi.height) * np.array(settings["heights"])
+    levels, amplitudes = settings.mean_energies, settings.amplitudes
+    heights = np.sign(with_phi.height) * np.array(settings.heights)
     return {
         "a": vary(plain, "mean_energy", levels),
         "b": vary(with_phi, "mean_energy", levels),
-        "c": widths(replace(plain, mean_energy=settings["mean_energy_c"])),
+        "c": widths(replace(plain, mean_energy=settings.mean_energy_c)),
         "d": widths(with_phi),
         "e": vary(plain, "height", heights),
         "f": vary(with_phi, "height", heights),

@@ -1,9 +1,7 @@
 """The toy of Figure 2, and the random 10-kb systems of Figures 3 and 4."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,9 +18,9 @@ from nucmech.physics.forward import equilibrium
 from nucmech.physics.interaction import damped_cosine
 from nucmech.physics.inverse import invert_density
 from nucmech.physics.pairs import linker_profile, pair_correlation, pair_density
+from nucmech.settings import Theory
 
 FOOTPRINT = 147
-Settings = Mapping[str, Any]
 
 _TOY_BP, _TOY_FOOTPRINT, _TOY_NUCLEOSOMES, _TOY_MU = 64, 7, 6, 0.5
 _TOY_ENERGIES = np.array([2.0, 0.5, 1.0, 1.5])
@@ -91,31 +89,31 @@ class SequenceSystem(System):
         return equations.solve(constrained).along(self.codes, FOOTPRINT)
 
 
-def noisy_system(theory: Settings, seed: int) -> System:
+def noisy_system(theory: Theory, seed: int) -> System:
     """Figure 3: Gaussian noise and wells."""
-    settings, starts = theory["ansatz"], theory["length"] - FOOTPRINT + 1
-    energy = np.random.default_rng(seed).normal(settings["mean_energy"], settings["sd"], starts)
-    energy[settings["well_spacing"] :: settings["well_spacing"]] -= settings["well_depth"]
-    return System(energy, damped_cosine(**theory["phi"]))
+    settings, starts = theory.ansatz, theory.length - FOOTPRINT + 1
+    energy = np.random.default_rng(seed).normal(settings.mean_energy, settings.sd, starts)
+    energy[settings.well_spacing :: settings.well_spacing] -= settings.well_depth
+    return System(energy, damped_cosine(*theory.phi))
 
 
-def sequence_system(theory: Settings, seed: int, amplitude: float | None = None) -> SequenceSystem:
+def sequence_system(theory: Theory, seed: int, amplitude: float | None = None) -> SequenceSystem:
     """Figure 4: random word energies on random sequence, and wells."""
-    settings, rng = theory["model_system"], np.random.default_rng(seed)
-    codes = rng.integers(0, 4, theory["length"], np.uint8)
-    words = rng.uniform(-1, 1, len(vocabulary(2))) * settings["word_energy"]
+    settings, rng = theory.model_system, np.random.default_rng(seed)
+    codes = rng.integers(0, 4, theory.length, np.uint8)
+    words = rng.uniform(-1, 1, len(vocabulary(2))) * settings.word_energy
     sequence_energy = WordEnergies(2, words, 0.0, 0.0).along(codes, FOOTPRINT)
-    sequence_energy += settings["mean_energy"] - sequence_energy.mean()
+    sequence_energy += settings.mean_energy - sequence_energy.mean()
     energy = sequence_energy.copy()
-    energy[_wells(theory)] -= settings["well_depth"]
-    amplitude = settings["amplitude"] if amplitude is None else amplitude
-    phi = damped_cosine(**{**theory["phi"], "amplitude": amplitude})
+    energy[_wells(theory)] -= settings.well_depth
+    amplitude = settings.amplitude if amplitude is None else amplitude
+    phi = damped_cosine(*theory.phi._replace(amplitude=amplitude))
     return SequenceSystem(energy, phi, codes, sequence_energy)
 
 
-def ansatz_table(theory: Settings) -> pd.DataFrame:
+def ansatz_table(theory: Theory) -> pd.DataFrame:
     """The curves of Figure 3."""
-    system, linkers = noisy_system(theory, theory["seed"]), np.arange(FOOTPRINT)
+    system, linkers = noisy_system(theory, theory.seed), np.arange(FOOTPRINT)
     starts = np.linspace(0, len(system.energy) - 2 * FOOTPRINT, _SHOWN_STARTS).astype(int)
     panels = {
         "a": {f"i = {start}": system.correlation[start] for start in starts},
@@ -129,9 +127,9 @@ def ansatz_table(theory: Settings) -> pd.DataFrame:
     return pd.concat(curve_table(panel, linkers, curves) for panel, curves in panels.items())
 
 
-def model_system_table(theory: Settings) -> pd.DataFrame:
+def model_system_table(theory: Theory) -> pd.DataFrame:
     """The curves of Figure 4, around the middle well."""
-    system, wells = sequence_system(theory, theory["seed"]), _wells(theory)
+    system, wells = sequence_system(theory, theory.seed), _wells(theory)
     shown = wells[len(wells) // 2] + np.arange(-_SHOWN_BP // 2, _SHOWN_BP // 2 + 1)
     landscapes = {
         "sequence": (system.sequence_energy, system.phi),
@@ -152,6 +150,6 @@ def model_system_table(theory: Settings) -> pd.DataFrame:
     )
 
 
-def _wells(theory: Settings) -> NDArray[np.int64]:
-    spacing = theory["model_system"]["well_spacing"]
-    return np.arange(spacing // 2, theory["length"] - FOOTPRINT + 1, spacing)
+def _wells(theory: Theory) -> NDArray[np.int64]:
+    spacing = theory.model_system.well_spacing
+    return np.arange(spacing // 2, theory.length - FOOTPRINT + 1, spacing)

@@ -11,11 +11,11 @@ import numpy as np
 
 from nucmech.arrays import Ints
 from nucmech.atomic import PathLike
-from nucmech.formats.maps.options import Options
 from nucmech.formats.maps.records import BATCH, Declared, Records, Stream
 from nucmech.formats.source import FETCH_AGAIN, fault, tail
 from nucmech.formats.text.lines import lines
 from nucmech.names import OTHER_MATE
+from nucmech.settings import Reading
 
 _PAIRED, _PROPER, _UNMAPPED, _MATE_UNMAPPED, _REVERSE, _MATE_REVERSE = 1, 2, 4, 8, 16, 32
 _SECOND, _SECONDARY, _FAILED, _DUPLICATE, _SUPPLEMENTARY = 128, 256, 512, 1024, 2048
@@ -35,7 +35,7 @@ _SAM_HEADER = re.compile(r'"?@(?:HD|SQ|RG|PG|CO)\b')
 _CIGAR = re.compile(r"(?:\d{1,10}[MIDNSHP=X])+|\*")
 
 
-def read_bam(file: Path, options: Options, is_cram: bool) -> Stream:
+def read_bam(file: Path, options: Reading, is_cram: bool) -> Stream:
     """Reads in the file's order, so it needs no index. Call it in a process of its own."""
     import pysam
 
@@ -63,7 +63,7 @@ def is_sam(line: str) -> bool:
     return bool(_SAM_HEADER.match(line) or is_read)
 
 
-def read_sam(path: PathLike, options: Options) -> Stream:
+def read_sam(path: PathLike, options: Reading) -> Stream:
     """SAM is text, so it is opened like all other text and not by htslib."""
     declared: dict[str, int] = {}
     names = {"*": -1}
@@ -132,7 +132,7 @@ def _span(cigar: str) -> int:
     return sum(int(length) for length in re.findall(r"(\d+)[MDN=X]", cigar.upper()))
 
 
-def _molecules(names: list[str], rows: Ints, options: Options) -> Records:
+def _molecules(names: list[str], rows: Ints, options: Reading) -> Records:
     flag, chrom, start, quality, mate_chrom, template, span = rows.T
     paired, reverse = flag & _PAIRED > 0, flag & _REVERSE > 0
     filters = {

@@ -7,15 +7,15 @@ from pathlib import Path
 from nucmech.atomic import PathLike
 from nucmech.formats.maps.alignments import is_sam, read_bam, read_sam
 from nucmech.formats.maps.isolation import isolated
-from nucmech.formats.maps.options import Options
 from nucmech.formats.maps.records import Stream
 from nucmech.formats.source import fault, signature, unpacked, wrong_format
+from nucmech.settings import Reading
 
 _MATLAB_SECONDS_PER_BYTE = 1e-6  # The whole file is unpacked before its first batch.
 
 
 def read_records(
-    path: PathLike, options: Options, lengths: Mapping[str, int], scratch: Path
+    path: PathLike, options: Reading, lengths: Mapping[str, int], scratch: Path
 ) -> Stream:
     """The file's records. `lengths` is its assembly, and `scratch` a folder that can be written."""
     kind = signature(path)
@@ -41,7 +41,7 @@ def read_records(
             yield from isolated(path, kind, partial(read_bam, file, options, kind == "CRAM"))
 
 
-def _read_text(path: PathLike, options: Options) -> Stream:
+def _read_text(path: PathLike, options: Reading) -> Stream:
     from nucmech.formats.maps.tabular import read_tabular
     from nucmech.formats.maps.wig import DECLARATION, is_chv, read_chv, read_wig
     from nucmech.formats.text.delimited import Table
@@ -61,7 +61,7 @@ def _read_text(path: PathLike, options: Options) -> Stream:
     return read_tabular(table, options)
 
 
-def _check_signal(path: PathLike, kind: str, options: Options) -> None:
+def _check_signal(path: PathLike, kind: str, options: Reading) -> None:
     has_reads = kind in ("BAM", "CRAM", "SAM")
     if has_reads != options.is_molecules:
         holds = "reads" if has_reads else "a value per base"

@@ -13,13 +13,14 @@ from nucmech.formats.maps.alignments import DUPLICATE
 from nucmech.formats.maps.assembly import Assembly
 from nucmech.formats.maps.chain import Chain
 from nucmech.formats.maps.detection import read_records
-from nucmech.formats.maps.options import Options
 from nucmech.formats.maps.pile import OverlapError, Pile
 from nucmech.formats.maps.placing import Placer
 from nucmech.formats.maps.read_shift import estimate_shift
 from nucmech.formats.maps.records import Records, each_base
 from nucmech.formats.source import FETCH_AGAIN, fault, shown
+from nucmech.genome.tracks import dyad_offset
 from nucmech.names import OTHER_MATE
+from nucmech.settings import Reading
 from nucmech.store.tracks import TrackWriter, write_track
 
 log = logging.getLogger(__name__)
@@ -32,8 +33,7 @@ def import_map(
     source: PathLike,
     target: PathLike,
     lengths: Mapping[str, int],
-    dataset: Mapping[str, Any],
-    footprint: int,
+    options: Reading,
     chain: PathLike | None = None,
 ) -> None:
     """Write the dyad counts per base, or the linear occupancy with NaN where it is missing.
@@ -41,7 +41,7 @@ def import_map(
     The track's notes are `file`; `raw_counts`; `kept` and `dropped` (by reason), in records;
     `fragment_lengths`, a histogram from 0 bp on, with `length_range`; and `shift`.
     """
-    options, genome = Options.of(dataset, footprint), Assembly(lengths)
+    genome = Assembly(lengths)
     if options.scale == "log2" and not options.is_occupancy:
         raise fault(source, f"scale: log2 is for signal: occupancy, not for {options.signal}.")
     lift = None if chain is None else Chain(chain, genome)
@@ -65,7 +65,7 @@ def import_map(
             "kept": kept,
             "dropped": dict(+placer.dropped),
             "fragment_lengths": np.trim_zeros(placer.fragment_lengths, "b").tolist(),
-            "length_range": options.length_range if is_fragments else None,
+            "length_range": options.fragment_lengths if is_fragments else None,
             "shift": shift if options.signal in ("reads", "starts") else None,
         }
         _check_something_is_left(source, track.notes)
@@ -75,10 +75,10 @@ def import_map(
 
 
 def _shift(
-    source: PathLike, options: Options, assembly: Assembly, against: str, scratch: Path
+    source: PathLike, options: Reading, assembly: Assembly, against: str, scratch: Path
 ) -> int:
     if options.signal != "reads" or options.read_shift is None:
-        return options.offset
+        return dyad_offset(options.footprint)
     if not isinstance(options.read_shift, str):
         return int(options.read_shift)
     stream = read_records(source, options, assembly.lengths, scratch)
@@ -86,7 +86,7 @@ def _shift(
     return estimate_shift(source, ends, assembly.size, options.footprint, scratch)
 
 
-def _add(pile: Pile, records: Records, chain: Chain | None, options: Options) -> int:
+def _add(pile: Pile, records: Records, chain: Chain | None, options: Reading) -> int:
     """Returns how many of the records reached the genome, wholly or in part."""
     total = len(records)
     if not options.is_occupancy:
@@ -118,7 +118,7 @@ def _check_something_is_left(source: PathLike, notes: dict[str, Any]) -> None:
 
 
 def _store(
-    source: PathLike, pile: Pile, genome: Assembly, track: TrackWriter, options: Options
+    source: PathLike, pile: Pile, genome: Assembly, track: TrackWriter, options: Reading
 ) -> None:
     lowest, highest, bases, runs = np.inf, 0.0, 0, 0
     for first, values in _stretches(source, pile, genome, options):
@@ -136,7 +136,7 @@ def _store(
 
 
 def _stretches(
-    source: PathLike, pile: Pile, genome: Assembly, options: Options
+    source: PathLike, pile: Pile, genome: Assembly, options: Reading
 ) -> Iterator[tuple[int, np.ndarray]]:
     try:
         yield from pile.stretches(average=options.is_occupancy)
@@ -148,7 +148,7 @@ def _stretches(
         ) from error
 
 
-def _report(source: PathLike, notes: dict[str, Any], options: Options) -> None:
+def _report(source: PathLike, notes: dict[str, Any], options: Reading) -> None:
     name, dropped = shown(source), notes["dropped"]
     log.info("%s: kept %d records; dropped %s", name, notes["kept"], _reasons(notes) or "none")
     if notes["shift"] is not None:

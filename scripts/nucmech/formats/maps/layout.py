@@ -3,11 +3,11 @@
 import logging
 from typing import NamedTuple
 
-from nucmech.formats.maps.options import Options
 from nucmech.formats.source import fault, shown
 from nucmech.formats.text.cells import MISSING, is_number, tidy, whole_number
 from nucmech.formats.text.columns import plain, stated_first_base
 from nucmech.formats.text.delimited import Table, mostly
+from nucmech.settings import Reading
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ class Layout(NamedTuple):
         return f"{'BEDPE, ' * self.paired}{listed}; the first base is {self.first_base}"
 
 
-def find_layout(table: Table, options: Options) -> Layout:
+def find_layout(table: Table, options: Reading) -> Layout:
     if not table.sample:
         raise fault(table.path, "the file is empty below its header. Fetch or make it again.")
     layout = _from_header(table) or _from_content(table, options)
@@ -53,7 +53,7 @@ def _from_header(table: Table) -> Layout | None:
     return None if position is None else Layout(chrom, position, None, strand)
 
 
-def _from_content(table: Table, options: Options) -> Layout:
+def _from_content(table: Table, options: Reading) -> Layout:
     if not table.is_numeric(1):
         raise fault(
             table.path,
@@ -97,7 +97,7 @@ def _lengths(table: Table, start: int, end: int) -> list[int]:
     return [b - a for a, b in zip(*ends, strict=True) if a is not None and b is not None]
 
 
-def _value_column(table: Table, layout: Layout, options: Options) -> int | None:
+def _value_column(table: Table, layout: Layout, options: Reading) -> int | None:
     if options.value_column is not None:
         return _chosen_column(table, layout, options.value_column)
     if options.is_molecules:
@@ -150,7 +150,7 @@ def _score_column(table: Table, layout: Layout) -> int | None:
     return 4 if is_count else None
 
 
-def _first_base(table: Table, layout: Layout, options: Options) -> int:
+def _first_base(table: Table, layout: Layout, options: Reading) -> int:
     if options.first_base is not None:
         return options.first_base
     stated = stated_first_base(table.header, layout.start) if table.header else None
@@ -172,7 +172,7 @@ def _first_base(table: Table, layout: Layout, options: Options) -> int:
     )
 
 
-def _mismatch(table: Table, layout: Layout, options: Options) -> str | None:
+def _mismatch(table: Table, layout: Layout, options: Reading) -> str | None:
     """Why the signal cannot come from these columns."""
     if layout.paired and not options.is_molecules:
         return "does not fit BEDPE, which holds read pairs. Use signal: fragments."

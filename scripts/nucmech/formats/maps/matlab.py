@@ -11,13 +11,13 @@ from scipy.sparse import issparse
 
 from nucmech.atomic import PathLike
 from nucmech.formats.chromosomes import ChromosomeMatcher, some
-from nucmech.formats.maps.options import Options
 from nucmech.formats.maps.records import Declared, Stream, on_one_chromosome
 from nucmech.formats.source import fault
 from nucmech.genome.tiles import spans
+from nucmech.settings import Reading
 
 
-def read_matlab(path: PathLike, file: Path, options: Options, lengths: Mapping[str, int]) -> Stream:
+def read_matlab(path: PathLike, file: Path, options: Reading, lengths: Mapping[str, int]) -> Stream:
     with file.open("rb") as stream:
         variables = loadmat(stream, simplify_cells=True)
     vectors = _find_vectors(path, variables, options, lengths)
@@ -30,7 +30,7 @@ def read_matlab(path: PathLike, file: Path, options: Options, lengths: Mapping[s
 
 
 def _find_vectors(
-    path: PathLike, variables: dict[str, Any], options: Options, lengths: Mapping[str, int]
+    path: PathLike, variables: dict[str, Any], options: Reading, lengths: Mapping[str, int]
 ) -> dict[str, np.ndarray]:
     """From a cell array, a struct with a field per chromosome, or a variable per chromosome."""
     maps = {name: found for name, value in variables.items() if (found := _vectors(value, lengths))}

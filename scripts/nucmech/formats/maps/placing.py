@@ -11,9 +11,9 @@ from nucmech.arrays import Bools, Floats
 from nucmech.atomic import PathLike
 from nucmech.formats.chromosomes import ChromosomeMatcher, check_lengths, check_past_the_end, some
 from nucmech.formats.maps.assembly import Assembly
-from nucmech.formats.maps.options import Options
 from nucmech.formats.maps.records import Declared, Records, Stream
 from nucmech.formats.source import fault, shown
+from nucmech.settings import Reading
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +26,7 @@ _REMEDY = "Use the genome that it was made on, or give the data set a liftOver c
 class Placer:
     """Reads one file once. `against` names the assembly in messages."""
 
-    def __init__(self, path: PathLike, options: Options, assembly: Assembly, against: str) -> None:
+    def __init__(self, path: PathLike, options: Reading, assembly: Assembly, against: str) -> None:
         self._path, self._options, self._assembly, self._against = path, options, assembly, against
         self._matcher = ChromosomeMatcher(assembly.names, path)
         self._unknown: dict[str, None] = {}
@@ -123,7 +123,7 @@ class Placer:
             length = records.end - records.start
             bins = np.minimum(length, LONGEST_FRAGMENT)
             self.fragment_lengths += np.bincount(bins, records.value, LONGEST_FRAGMENT + 1)
-            shortest, longest = self._options.length_range
+            shortest, longest = self._options.fragment_lengths
             reason = f"length outside fragment_lengths ({shortest}-{longest} bp)"
             records = records.without((length < shortest) | (length > longest), reason)
             dyad = (records.start + records.end - 1) // 2

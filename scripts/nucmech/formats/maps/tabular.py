@@ -6,11 +6,11 @@ import numpy as np
 
 from nucmech.arrays import Ints
 from nucmech.formats.maps.layout import Layout, find_layout
-from nucmech.formats.maps.options import Options
 from nucmech.formats.maps.records import Records, Stream
 from nucmech.formats.source import shown
 from nucmech.formats.text.cells import Cells
 from nucmech.formats.text.delimited import Table
+from nucmech.settings import Reading
 
 log = logging.getLogger(__name__)
 
@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 _MATE_CHROM, _MATE_START, _MATE_END = 3, 4, 5
 
 
-def read_tabular(table: Table, options: Options) -> Stream:
+def read_tabular(table: Table, options: Reading) -> Stream:
     layout = find_layout(table, options)
     log.info("%s: read as %s", shown(table.path), layout.describe())
     numbers = [c for c in (layout.start, layout.end, layout.value) if c is not None]
@@ -29,7 +29,7 @@ def read_tabular(table: Table, options: Options) -> Stream:
         yield (_pairs if layout.paired else _intervals)(cells, layout, options)
 
 
-def _intervals(cells: Cells, layout: Layout, options: Options) -> Records:
+def _intervals(cells: Cells, layout: Layout, options: Reading) -> Records:
     names, chrom = cells.categories(layout.chrom)
     nameless = np.array([not name for name in names], bool)[chrom]
     cells.refuse(nameless, layout.chrom, "is empty, and must name a chromosome.")
@@ -59,7 +59,7 @@ def _intervals(cells: Cells, layout: Layout, options: Options) -> Records:
     return Records(names, chrom, start, end, value, strand, cells.lines)
 
 
-def _strands(cells: Cells, layout: Layout, options: Options) -> Ints | None:
+def _strands(cells: Cells, layout: Layout, options: Reading) -> Ints | None:
     if layout.strand is None:
         return None
     strand = cells.strands(layout.strand)
@@ -69,7 +69,7 @@ def _strands(cells: Cells, layout: Layout, options: Options) -> Ints | None:
     return strand
 
 
-def _pairs(cells: Cells, layout: Layout, options: Options) -> Records:
+def _pairs(cells: Cells, layout: Layout, options: Reading) -> Records:
     """A fragment spans both mates; a read is the first mate. An unmapped mate is at -1."""
     unmapped = (cells.integers(layout.start) < 0) | (cells.integers(_MATE_START) < 0)
     cells = cells.select(~unmapped)

@@ -1,8 +1,7 @@
 """The model-based estimate of Phi: whether a map supports one, and how large it is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from nucmech.models.interaction import family
 from nucmech.models.interaction.likelihood import refine
 from nucmech.models.interaction.spectrum import EchoModel, measure_spectra, segment_bp
 from nucmech.models.interaction.stretches import STRETCH_BP, Stretch, read_stretches
+from nucmech.settings import PhiEstimate
 
 # Shares of the misfit that hard rods leave, which Phi must remove: to count, and to be put to the
 # exact likelihood. benchmarks/phi_recovery.py shows what it removes from maps that have no Phi.
@@ -38,14 +38,14 @@ class Fit:
 
 
 def fit_to_map(
-    data: Map, density: Track, sequence: Track, chroms: Sequence[str], settings: Mapping[str, Any]
+    data: Map, density: Track, sequence: Track, chroms: Sequence[str], settings: PhiEstimate
 ) -> Fit:
-    """`fit_interaction` where `density` is unmasked. `settings` is the config's phi.estimate."""
+    """`fit_interaction` where `density` is unmasked."""
     if data.is_occupancy:
         return Fit(False, "an occupancy track has no detail at single bases")
-    footprint, total_bp = data.footprint, settings["training_bp"]
+    footprint, total_bp = data.footprint, settings.training_bp
     stretches = read_stretches(data.signal, density, sequence, chroms, footprint, total_bp)
-    return fit_interaction(stretches, footprint, settings["mean_occupancy"], settings["resamples"])
+    return fit_interaction(stretches, footprint, settings.mean_occupancy, settings.resamples)
 
 
 def fit_interaction(

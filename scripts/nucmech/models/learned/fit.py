@@ -1,9 +1,9 @@
 """Training the learned models: words, then motifs a few at a time, then profiles at gene ends."""
 
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from nucmech.models.learned.training import PIECES_PER_STEP, Trainee
 from nucmech.models.model import Model
 from nucmech.names import LEARNED_MODELS
 from nucmech.physics.fluid import homogeneous_fluid
+from nucmech.settings import Learning
 
 log = logging.getLogger(__name__)
 
@@ -35,24 +36,24 @@ class Learned(NamedTuple):
 
 
 def fit_learned(
-    data: TrainingMap, chroms: Sequence[str], settings: Mapping[str, Any], threads: int = 1
+    data: TrainingMap, chroms: Sequence[str], settings: Learning, threads: int = 1
 ) -> Iterator[Learned]:
-    """learned_sequence, and with genes learned_combined. `settings` is the config's `learned`."""
-    footprint, penalty = data.footprint, settings["penalty"]
-    pieces = training_pieces(data, chroms, settings["training_bp"])
-    steps = max(settings["passes"] * len(pieces) / PIECES_PER_STEP, _FEWEST_STEPS)
+    """learned_sequence, and with genes learned_combined."""
+    footprint, penalty = data.footprint, settings.penalty
+    pieces = training_pieces(data, chroms, settings.training_bp)
+    steps = max(settings.passes * len(pieces) / PIECES_PER_STEP, _FEWEST_STEPS)
     trainee = _new_trainee(data, pieces, settings)
     sample = np.concatenate(
         [piece.region.codes(0, 0) for piece in pieces[:: 1 + len(pieces) // 40]]
     )
 
     seeds: list[Seed] = []
-    rounds = range(0, settings["motifs"], _MOTIFS_PER_ROUND)
+    rounds = range(0, settings.motifs, _MOTIFS_PER_ROUND)
     for number, found in enumerate(rounds):
         trainee.train(pieces, round(_FOR_SEARCHES * steps / len(rounds)), penalty, threads)
         searched = pieces[number % 2 :: 2] or pieces
         pulls = trainee.energy_gradients(searched, threads)
-        count = min(_MOTIFS_PER_ROUND, settings["motifs"] - found)
+        count = min(_MOTIFS_PER_ROUND, settings.motifs - found)
         new = find_seeds(searched, pulls, footprint, count, seeds)
         earlier = trainee.parts.pop().term() if seeds else None
         assert earlier is None or isinstance(earlier, Motifs)
@@ -62,7 +63,7 @@ def fit_learned(
     facts = {
         "chromosomes": list(dict.fromkeys(piece.region.chrom for piece in pieces)),
         "positions": int(sum(piece.counted.sum() for piece in pieces)),
-        "settings": {key: value for key, value in settings.items() if key != "train_on"},
+        "settings": settings._asdict(),
     }
     shares = (_FOR_SEQUENCE + _FOR_SEARCHES * (not rounds), _FOR_GENES)
     for name, share in zip(LEARNED_MODELS[: 1 + (data.genes is not None)], shares, strict=False):
@@ -76,11 +77,9 @@ def fit_learned(
         yield Learned(_centred(model, sample).noting(facts), bias)
 
 
-def _new_trainee(
-    data: TrainingMap, pieces: Sequence[Piece], settings: Mapping[str, Any]
-) -> Trainee:
+def _new_trainee(data: TrainingMap, pieces: Sequence[Piece], settings: Learning) -> Trainee:
     """An occupancy track has no detail at single bases, so it gets no term that needs any."""
-    footprint, occupancy, detailed = data.footprint, settings["mean_occupancy"], data.is_counts
+    footprint, occupancy, detailed = data.footprint, settings.mean_occupancy, data.is_counts
     parts = design.smooth_words(pieces, footprint)
     if detailed:
         parts.append(design.rotational_words(pieces, footprint))
@@ -89,8 +88,8 @@ def _new_trainee(
         Likelihood(footprint, occupancy, _DYAD_WEIGHT * detailed),
         parts,
         design.chemical_potential(mu),
-        design.interaction(footprint) if settings["phi"] else None,
-        design.cutting_bias(pieces, footprint) if detailed and settings["cutting_bias"] else None,
+        design.interaction(footprint) if settings.phi else None,
+        design.cutting_bias(pieces, footprint) if detailed and settings.cutting_bias else None,
     )
 
 

@@ -1,0 +1,134 @@
+"""The config's sections as the package gets them. config.yaml has each meaning and default.
+
+They are named tuples, because Snakemake notices a change in those, and not in other objects.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeVar
+
+Section = TypeVar("Section")
+
+
+def typed(kind: type[Section], values: Mapping[str, Any]) -> Section:
+    """A section from its checked mapping, which may hold other keys too."""
+    fields = {}
+    for name, field in kind.__annotations__.items():
+        value = tuple(values[name]) if isinstance(values[name], list) else values[name]
+        fields[name] = typed(field, value) if isinstance(value, Mapping) else value
+    return kind(**fields)
+
+
+class Reading(NamedTuple):
+    """How one data set's files are to be read."""
+
+    signal: str
+    footprint: int
+    fragment_lengths: tuple[int, int]
+    read_shift: int | str | None
+    min_mapq: int
+    drop_duplicates: bool
+    scale: str
+    value_column: int | str | None
+    first_base: int | None
+
+    @property
+    def is_molecules(self) -> bool:
+        """Whether a record is a piece of DNA, rather than a value at a place."""
+        return self.signal in ("fragments", "reads")
+
+    @property
+    def is_occupancy(self) -> bool:
+        return self.signal == "occupancy"
+
+
+class Preprocessing(NamedTuple):
+    pile_up: float | None
+    gap: int | None
+    drop_single_counts: bool
+    sigma: float
+    max_occupancy: float
+
+
+class Formula(NamedTuple):
+    amplitude: float
+    period: float
+    decay: float
+
+
+class PhiEstimate(NamedTuple):
+    training_bp: int
+    mean_occupancy: float
+    resamples: int
+
+
+class WordFit(NamedTuple):
+    order: int
+    constrained: bool
+    training_bp: int
+
+
+class GeneEnd(NamedTuple):
+    height: float | None
+    offset: float | None
+    sigma_upstream: float
+    sigma_downstream: float
+
+
+class BarrierFit(NamedTuple):
+    mean_energy: float
+    training_bp: int
+    tss: GeneEnd
+    tts: GeneEnd
+
+
+class Learning(NamedTuple):
+    training_bp: int
+    mean_occupancy: float
+    phi: bool
+    cutting_bias: bool
+    motifs: int
+    penalty: float
+    passes: int
+
+
+class Ansatz(NamedTuple):
+    mean_energy: float
+    sd: float
+    well_depth: float
+    well_spacing: int
+
+
+class ModelSystem(NamedTuple):
+    word_energy: float
+    well_depth: float
+    well_spacing: int
+    mean_energy: float
+    amplitude: float
+
+
+class Phasing(NamedTuple):
+    height: float
+    sigma: float
+    sigma_left: float
+    mean_energy: float
+    mean_energy_c: float
+    mean_energies: tuple[float, ...]
+    sigmas: tuple[float, ...]
+    heights: tuple[float, ...]
+    amplitudes: tuple[float, ...]
+
+
+class Theory(NamedTuple):
+    seed: int
+    seeds: int
+    length: int
+    phi: Formula
+    ansatz: Ansatz
+    model_system: ModelSystem
+    phasing: Phasing
+
+
+class Simulation(NamedTuple):
+    seed: int
+    chromosomes: tuple[int, ...]
+    depth: float
