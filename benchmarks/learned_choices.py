@@ -60,7 +60,9 @@ def main(results: Path, validation: list[str]) -> None:
     for change in CHANGES:
         print(f"\n{change or 'defaults'}", flush=True)
         tracks = {}
-        for model, _ in fit_learned(data, chroms, typed(Learning, plan.config["learned"] | change)):
+        for model, _ in fit_learned(
+            data, chroms, plan.among("likelihood"), typed(Learning, plan.config["learned"] | change)
+        ):
             densities = {c: predict(model, genome, genes, c)[1] for c in validation}
             tracks[model.name] = ArrayTrack(
                 {c: occupancy(n, footprint) for c, n in densities.items()}

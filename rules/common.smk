@@ -6,7 +6,7 @@ from pathlib import Path
 from snakemake.logging import logger
 
 from nucmech.errors import NucmechError
-from nucmech.names import BARRIER_MODELS, LEARNED_MODELS, MODELS, PAPER_MODELS
+from nucmech.catalogue import MODELS, has
 from nucmech.settings import Formula, Learning, PhiEstimate, Preprocessing, Simulation, Theory
 from nucmech.settings import WordFit, typed
 from nucmech.workflow.config import load_config
@@ -25,6 +25,7 @@ FOOTPRINT = config["footprint"]
 FORMULA = typed(Formula, config["phi"]["formula"])
 GROUPS = range(PLAN.groups)
 FITTED = bool(PLAN.datasets)
+WITH_BARRIERS = bool(PLAN.among("barriers"))
 TITLE = "Simulated data" if PLAN.simulated else ""
 
 

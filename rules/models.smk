@@ -1,6 +1,6 @@
 # The paper's models, the likelihood-trained ones and saved ones, and what each is made of.
 
-FITTED_LEARNED = PLAN.among(LEARNED_MODELS)
+FITTED_LEARNED = PLAN.among("likelihood")
 
 
 if PLAN.datasets:
@@ -74,7 +74,7 @@ rule plot_words:
     resources:
         **needs("figure"),
     params:
-        labels=PLAN.labels(PLAN.among(["sequence"])),
+        labels=PLAN.labels(PLAN.among("words")),
         title=TITLE,
         code=code("models/plot_words"),
     script:
@@ -85,8 +85,8 @@ rule fit_barriers:
     """Fit the heights and offsets of the 5' and 3' barriers to a map's metagenes."""
     input:
         occupancy=lambda w: parts(PLAN.trainers[w.model], "occupancy"),
-        sequence_model=lambda w: model_file("sequence") if "combined" in w.model else [],
-        phi=lambda w: phi_table("models", PLAN.trainers[w.model]) if "phi" in w.model else [],
+        sequence_model=lambda w: model_file("sequence") if has(w.model, "sequence") else [],
+        phi=lambda w: phi_table("models", PLAN.trainers[w.model]) if has(w.model, "phi") else [],
         genome=GENOME,
         genes=GENES,
     output:
@@ -96,7 +96,7 @@ rule fit_barriers:
     benchmark:
         timing("fit_barriers/{model}")
     wildcard_constraints:
-        model=one_of(name for name in BARRIER_MODELS if name in PLAN.trainers),
+        model=one_of(PLAN.among("barriers")),
     conda:
         "../envs/compute.yaml"
     threads: threads_for("fit_barriers")
@@ -104,7 +104,7 @@ rule fit_barriers:
         **needs("fit_barriers"),
     params:
         settings=lambda w: PLAN.barrier_settings(w.model),
-        formula=lambda w: FORMULA if "phi" in w.model else None,
+        formula=lambda w: FORMULA if has(w.model, "phi") else None,
         holdout=config["holdout"],
         trained_on=lambda w: PLAN.trained_on(w.model),
         footprint=FOOTPRINT,
@@ -118,8 +118,8 @@ if FITTED_LEARNED:
     rule fit_learned:
         """Train learned_sequence, and from there, with genes, learned_combined."""
         input:
-            replicates=replicates(PLAN.trainers["learned_sequence"]),
-            density=parts(PLAN.trainers["learned_sequence"], "density"),
+            replicates=replicates(PLAN.trainers[FITTED_LEARNED[0]]),
+            density=parts(PLAN.trainers[FITTED_LEARNED[0]], "density"),
             genome=GENOME,
             genes=GENES,
         output:
@@ -135,7 +135,7 @@ if FITTED_LEARNED:
         resources:
             **needs("fit_learned"),
         params:
-            signal=PLAN.maps[PLAN.trainers["learned_sequence"]]["signal"],
+            signal=PLAN.maps[PLAN.trainers[FITTED_LEARNED[0]]]["signal"],
             settings=typed(Learning, config["learned"]),
             holdout=config["holdout"],
             trained_on={name: PLAN.trained_on(name) for name in FITTED_LEARNED},
@@ -151,7 +151,7 @@ rule tabulate_learned:
         model=model_file("{model}"),
         bias=work("cutting_bias/{model}.json"),
         gaussian=lambda w: (
-            model_file("combined") if "combined" in w.model and "combined" in PLAN.trainers else []
+            model_file("combined") if has(w.model, "gene_ends") and WITH_BARRIERS else []
         ),
     output:
         table=result("tables/{model}.terms.tsv"),

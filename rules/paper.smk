@@ -1,5 +1,8 @@
 # The paper's figures of data (1 and 8 to 10), and its claims about them.
 
+PAPER_MODELS = PLAN.among("words", "barriers")
+WITHOUT_PHI = [model for model in PAPER_MODELS if not has(model, "phi")]
+
 
 rule average_over_genes:
     """Average one track around the TSS and the TTS."""
@@ -48,7 +51,7 @@ rule gather_metagenes:
 rule plot_metagenes:
     """Figure 8: average occupancy around the TSS and the TTS."""
     input:
-        metagenes=metagenes(PLAN.datasets + PLAN.among(PAPER_MODELS)),
+        metagenes=metagenes(PLAN.datasets + PAPER_MODELS),
     output:
         figure(result("figures/fig08_metagenes"), "fig08", "Paper", item="Figure 08"),
     log:
@@ -62,7 +65,7 @@ rule plot_metagenes:
         **needs("figure"),
     params:
         rows=PLAN.metagene_rows(),
-        labels=PLAN.labels(PLAN.datasets + PLAN.among(PAPER_MODELS)),
+        labels=PLAN.labels(PLAN.datasets + PAPER_MODELS),
         title=TITLE,
         code=code("paper/plot_metagenes"),
     script:
@@ -72,7 +75,7 @@ rule plot_metagenes:
 rule tabulate_barriers:
     """Write out the barrier models' landscapes around a lone gene, for Figure 9."""
     input:
-        models=map(model_file, BARRIER_MODELS),
+        models=map(model_file, PLAN.among("barriers")),
     output:
         table=result("tables/barriers.tsv"),
     log:
@@ -162,7 +165,7 @@ if PLAN.datasets:
     rule tabulate_heat_maps:
         """Sort each gene's relative occupancy by variance, for Figure 10."""
         input:
-            **occupancies([PLAN.reference, *PLAN.among(["sequence", "minimal", "combined"])]),
+            **occupancies([PLAN.reference, *WITHOUT_PHI]),
             genes=GENES,
         output:
             table=result("tables/heat_maps.tsv"),
@@ -176,7 +179,7 @@ if PLAN.datasets:
         resources:
             **needs("whole_genome"),
         params:
-            tracks=[PLAN.reference, *PLAN.among(["sequence", "minimal", "combined"])],
+            tracks=[PLAN.reference, *WITHOUT_PHI],
             code=code("paper/tabulate_heat_maps"),
         script:
             "../scripts/paper/tabulate_heat_maps.py"
@@ -197,7 +200,7 @@ if PLAN.datasets:
         resources:
             **needs("figure"),
         params:
-            labels=PLAN.labels(PLAN.datasets + PLAN.among(PAPER_MODELS)),
+            labels=PLAN.labels(PLAN.datasets + PAPER_MODELS),
             title=TITLE,
             code=code("paper/plot_heat_maps"),
         script:
@@ -206,8 +209,8 @@ if PLAN.datasets:
     rule check_claims:
         """Put each number that the paper states for Figures 1 and 8 to 10 beside ours."""
         input:
-            **occupancies([PLAN.reference, *PLAN.among(PAPER_MODELS)]),
-            models=map(model_file, PLAN.among(PAPER_MODELS)),
+            **occupancies([PLAN.reference, *PAPER_MODELS]),
+            models=map(model_file, PAPER_MODELS),
             metagenes=metagenes(PLAN.datasets) if PLAN.has_genes else [],
             genome=GENOME,
             genes=GENES,

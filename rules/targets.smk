@@ -1,7 +1,6 @@
 # The named targets.
 
 WITH_GENES = FITTED and PLAN.has_genes
-WITH_BARRIERS = "minimal" in PLAN.trainers
 
 PAPER = [
     *(rules.check_claims.output if FITTED else []),

@@ -25,7 +25,7 @@ with job(snakemake):
     )
     chroms = training_chromosomes(genome.lengths, params.holdout)
     for index, (model, bias) in enumerate(
-        fit_learned(data, chroms, params.settings, snakemake.threads)
+        fit_learned(data, chroms, list(params.trained_on), params.settings, snakemake.threads)
     ):
         write_model(outputs.models[index], model.noting(params.trained_on[model.name]))
         write_model(outputs.biases[index], bias)

@@ -10,12 +10,12 @@ import numpy as np
 
 from nucmech.arrays import Floats, Ints
 from nucmech.atomic import PathLike
+from nucmech.catalogue import MODELS
 from nucmech.errors import InputError
 from nucmech.genome.genes import Genes
 from nucmech.genome.tracks import ArrayTrack, Track, by_start, encode
 from nucmech.models.model import Model
 from nucmech.models.prediction import most_probable, predict, with_density
-from nucmech.names import MODELS
 from nucmech.physics.forward import occupancy
 from nucmech.store.models import read_model
 

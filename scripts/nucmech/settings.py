@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeVar
 
 Section = TypeVar("Section")
+# The one reason for dropping a record that loses no molecule.
+OTHER_MATE = "other mate of a pair"
 
 
 def typed(kind: type[Section], values: Mapping[str, Any]) -> Section:

@@ -11,7 +11,7 @@ import time
 import pyBigWig
 import pytest
 
-from nucmech.names import MODELS
+from nucmech.catalogue import MODELS
 from nucmech.store.tables import read_table
 from project import QUICK, ROOT, command, jobs_planned, outputs, snakemake
 

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d
@@ -47,7 +45,7 @@ def test_masks_are_reported_and_do_not_set_the_scale():
     assert gap == (TILE_BP - 300, TILE_BP + 300, "gap")
     assert np.isnan(found.density).sum() == sum(end - start for start, end, _ in found.masked)
     assert found.scale == pytest.approx(clean.scale)
-    assert prepared(values, replace(RECIPE, pile_up=None, gap=None)).scale < clean.scale / 50
+    assert prepared(values, RECIPE._replace(pile_up=None, gap=None)).scale < clean.scale / 50
 
 
 def test_runs_join_across_tiles():
@@ -73,7 +71,7 @@ def test_an_occupancy_track_is_deconvolved_but_shown_as_it_is():
     track = Coverage(ArrayTrack({"c": dyads}), 147).read("c")
     track[20_000:20_500] = np.nan
     data = Map(ArrayTrack({"c": track}), 147, is_occupancy=True)
-    found = prepare(data, "c", [], replace(RECIPE, pile_up=None))
+    found = prepare(data, "c", [], RECIPE._replace(pile_up=None))
     assert found.masked == [(20_000, 20_500, "missing")]
     assert np.nanmin(found.density) >= 0
     density = ArrayTrack({"c": found.density})

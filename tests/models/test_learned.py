@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from nucmech.catalogue import fitted_by
 from nucmech.genome.genes import ANCHORS, Gene, Genes
 from nucmech.genome.scoring import pearson
 from nucmech.genome.tracks import ArrayTrack, by_start, encode
@@ -117,7 +118,7 @@ def test_it_recovers_words_a_site_and_barriers_and_keeps_cutting_bias_apart():
     reads = TrainingOnly({"training": counts, "held_out": np.zeros(lengths["held_out"])})
     data = TrainingMap(TrainingOnly(codes), genes, reads, reads, 147)
     settings = SETTINGS._replace(motifs=8, mean_occupancy=147 * density[0].mean())
-    _, (model, bias) = fit_learned(data, ["training"], settings, threads=2)
+    _, (model, bias) = fit_learned(data, ["training"], fitted_by("likelihood"), settings, threads=2)
 
     found, found_density = predict(model, genome, genes, "held_out")
     assert pearson([(found, energy[1])]) > 0.9

@@ -8,7 +8,7 @@ import pyBigWig
 import pytest
 
 import nucmech
-from nucmech.names import MODELS
+from nucmech.catalogue import MODELS
 from nucmech.store.tables import read_table
 from project import ROOT, command, run
 
@@ -62,6 +62,8 @@ def test_the_shipped_models_are_those_of_this_run(yeast, real, name):
         for model in (yeast / f"models/{name}.json", name)
     )
     # Another processor rounds differently, and training then ends at a slightly different place.
-    assert np.corrcoef(fitted, shipped)[0, 1] > (0.95 if "learned" in name else 0.9999)
+    assert np.corrcoef(fitted, shipped)[0, 1] > (
+        0.95 if MODELS[name].method == "likelihood" else 0.9999
+    )
     facts = json.loads((yeast / f"models/{name}.json").read_text())["trained_on"]
     assert facts.get("settings") == nucmech.load_model(name).trained_on.get("settings")

@@ -2,6 +2,7 @@ import pytest
 import yaml
 
 from nucmech import settings
+from nucmech.catalogue import MODELS
 from nucmech.errors import InputError
 from nucmech.settings import GeneEnd, Theory, typed
 from nucmech.workflow.resources import COSTS, Estimator
@@ -101,6 +102,16 @@ def test_mistakes_are_refused_with_their_remedy(given, message):
 )
 def test_the_models_follow_from_the_data(given, models):
     assert plan(genome="ref.fa.gz", **given).models == models
+
+
+def test_one_entry_adds_a_model_whatever_its_name(monkeypatch):
+    monkeypatch.setitem(MODELS, "a", MODELS["combined_phi"])
+    monkeypatch.setitem(MODELS, "learned_phi", MODELS["minimal"])
+    mine = plan(genome="g", genes="g", datasets=[dataset(), dataset("x", with_phi=True)])
+    assert (mine.trainers["a"], mine.trainers["learned_phi"]) == ("x", "wt")
+    assert [row["models"][-1] for row in mine.metagene_rows()] == ["learned_phi", "a"]
+    assert mine.barrier_settings("a") == mine.barrier_settings("combined_phi")
+    assert "a" not in plan(genome="g", datasets=[dataset()]).models
 
 
 def test_the_papers_config_trains_as_the_paper_did():

@@ -8,7 +8,7 @@ import yaml
 
 import nucmech
 from nucmech import physics
-from nucmech.names import MODELS
+from nucmech.catalogue import MODELS, has
 from project import ROOT, plan
 
 PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -47,7 +47,7 @@ def test_shipped_models_open_and_say_what_they_were_fitted_to(name):
     model = nucmech.load_model(name)
     assert model.name == name and not model.trained_on["simulated"]
     assert not set(model.trained_on["chromosomes"]) & set(model.trained_on["held_out"])
-    if "sequence" in name:
+    if not has(name, "gene_ends"):
         rich, poor = (model.predict(unit * 300).energy for unit in ("GCAGT", "AAAAT"))
         assert np.nanmean(rich) < np.nanmean(poor)
     else:

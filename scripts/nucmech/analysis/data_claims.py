@@ -17,6 +17,7 @@ from nucmech.models.words import WordEnergies
 _OTHER_DATA = "not comparable"
 _MEAN_ENERGIES = {"minimal": 0.56, "combined": 0.62, "minimal_phi": 4.49, "combined_phi": 4.62}
 _MEAN_OCCUPANCIES = {"minimal": 0.7516, "combined": 0.7232}
+_COMPARED = {"without": ("minimal", "combined"), "with": ("minimal_phi", "combined_phi")}
 _WIDTHS = {"tss": (80, 30), "tts": (80, 80)}
 _DEPLETION = {"in_vitro": (20, 30), "in_vivo": (60, 70)}
 _OCCUPANCY_TOLERANCE = 0.015
@@ -128,8 +129,8 @@ def _about_barriers(run: Run) -> Iterator[Claim]:
 
 def _about_sequence_share(run: Run) -> Iterator[Claim]:
     condition = run.models["sequence"].trained_on["condition"].replace("_", " ")
-    for suffix, interaction in (("", "without"), ("_phi", "with")):
-        pair = [run.models[name + suffix].term(GeneBarriers) for name in ("minimal", "combined")]
+    for interaction, names in _COMPARED.items():
+        pair = [run.models[name].term(GeneBarriers) for name in names]
         for anchor in ANCHORS:
             alone, with_words = (getattr(barriers, anchor).height for barriers in pair)
             share = 1 - with_words / alone if alone > 0.01 else None

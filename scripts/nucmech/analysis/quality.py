@@ -19,7 +19,7 @@ from nucmech.genome.scoring import pearson
 from nucmech.genome.spacing import autocorrelation, repeat_length
 from nucmech.genome.tiles import Tile, spans, spread, tiles, with_data
 from nucmech.genome.tracks import Track
-from nucmech.names import OTHER_MATE
+from nucmech.settings import OTHER_MATE
 
 _SAMPLE_BP = 8_000_000
 _MOST_DROPPED, _MOST_MASKED = 0.5, 0.25

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from nucmech.catalogue import MODELS, Method, fitted_by, has
 from nucmech.errors import InputError
 from nucmech.file_entries import FileEntry, as_download, file_name, slug, stem
-from nucmech.names import BARRIER_MODELS, LEARNED_MODELS, MODELS
 from nucmech.settings import BarrierFit, Reading, typed
 from nucmech.workflow.config import Config, nearest
 
@@ -30,8 +30,8 @@ class Plan:
         self.notes: list[str] = []
         self.trainers = self._choose_trainers()
         self.saved = self._choose_saved_models()
-        wanted = [m for m in self.trainers if config["steps"]["learned"] or m not in LEARNED_MODELS]
-        self.models = [*wanted, *self.saved]
+        skipped = [] if config["steps"]["learned"] else self.among("likelihood")
+        self.models = [name for name in (*self.trainers, *self.saved) if name not in skipped]
         self.regions = {slug(region): region for region in config["regions"]}
         self.groups = config["chromosome_groups"] = config["chromosome_groups"] or self._groups()
         self.downloads = self._gather_downloads()
@@ -61,32 +61,37 @@ class Plan:
             "genome": file_name(config["genome"]),
             "held_out": config["holdout"],
         }
-        return facts if "sequence" in model else facts | {"genes_file": file_name(config["genes"])}
+        return facts | (
+            {"genes_file": file_name(config["genes"])} if has(model, "gene_ends") else {}
+        )
 
     def barrier_settings(self, model: str) -> BarrierFit:
+        """A model with no section of its own takes that of the combined model."""
         shared = self.config["barriers"]
-        ends = {end: shared[end] | shared[model][end] for end in ("tss", "tts")}
-        return typed(BarrierFit, shared | shared[model] | ends)
+        own = shared.get(model) or shared["combined_phi" if has(model, "phi") else "combined"]
+        return typed(BarrierFit, shared | own | {e: shared[e] | own[e] for e in ("tss", "tts")})
 
     def reading(self, dataset: str) -> Reading:
         return reading(self.maps[dataset], self.config["footprint"])
 
-    def among(self, models: Iterable[str]) -> list[str]:
-        """Those of `models` that this run fits."""
-        return [model for model in models if model in self.trainers]
+    def among(self, *methods: Method) -> list[str]:
+        """The models that this run fits in these ways."""
+        return [model for model in fitted_by(*methods) if model in self.trainers]
 
     def metagene_rows(self) -> list[dict[str, Any]]:
         """The tracks in each row of Figure 8: without Phi, then with it."""
-        if "minimal" not in self.trainers:
-            return [{"title": "", "data": self.datasets, "models": self.among(["sequence"])}]
-        with_phi = [name for name in self.datasets if self.maps[name]["with_phi"]]
-        plain = [n for n in self.datasets if n not in with_phi or n == self.trainers["minimal"]]
+        paper = self.among("words", "barriers")
+        models = [[m for m in paper if has(m, "phi") == phi] for phi in (False, True)]
+        if not models[1]:
+            return [{"title": "", "data": self.datasets, "models": models[0]}]
+        marked = [name for name in self.datasets if self.maps[name]["with_phi"]]
+        plain = [n for n in self.datasets if n not in marked or n == self.reference]
         return [
-            {"title": "without Φ", "data": plain, "models": ["sequence", "minimal", "combined"]},
+            {"title": "without Φ", "data": plain, "models": models[0]},
             {
                 "title": "with Φ",
-                "data": with_phi or [self.trainers["minimal_phi"]],
-                "models": ["sequence", "minimal_phi", "combined_phi"],
+                "data": marked or [self.reference],
+                "models": ["sequence", *models[1]],
             },
         ]
 
@@ -98,8 +103,9 @@ class Plan:
         if track in self.maps:
             condition = self.maps[track]["condition"]
             return track if condition in track else f"{track} ({condition.replace('_', ' ')})"
-        fitted = track == "sequence" and track in self.trainers
-        in_vivo = fitted and self._condition(self.trainers[track]) == "in_vivo"
+        in_vivo = (
+            track in self.among("words") and self._condition(self.trainers[track]) == "in_vivo"
+        )
         return f"{track} (fitted in vivo)" if in_vivo else track
 
     def _condition(self, dataset: str) -> str:
@@ -113,19 +119,23 @@ class Plan:
             [name for name in self.datasets if self._condition(name) == condition]
             for condition in ("in_vitro", "in_vivo")
         )
-        trainers = {"sequence": self._chosen("sequence") or (in_vitro + in_vivo)[0]}
-        if self._condition(trainers["sequence"]) == "in_vivo":
+        sources = {
+            "words": self._chosen("sequence") or (in_vitro + in_vivo)[0],
+            "barriers": self._chosen("barriers") or next(iter(in_vivo), ""),
+            "likelihood": self._chosen("learned") or (in_vivo + in_vitro)[0],
+        }
+        if self._condition(sources["words"]) == "in_vivo":
             self.notes.append("The sequence model is fitted in vivo, not in vitro as in the paper.")
-        plain = self._chosen("barriers") or next(iter(in_vivo), None)
         if not self.has_genes:
             self.notes.append("No genes: barriers, metagenes and Figures 1 and 8-10 are skipped.")
-        elif plain is None:
+        elif not sources["barriers"]:
             self.notes.append("No in vivo data set: barriers and Figures 1 and 9 are skipped.")
-        else:
-            with_phi = next((name for name in in_vivo if self.maps[name]["with_phi"]), plain)
-            trainers |= {m: with_phi if m.endswith("_phi") else plain for m in BARRIER_MODELS}
-        learned = self._chosen("learned") or (in_vivo + in_vitro)[0]
-        return trainers | dict.fromkeys(LEARNED_MODELS[: 1 + self.has_genes], learned)
+        marked = next((name for name in in_vivo if self.maps[name]["with_phi"]), "")
+        trainers = {name: sources[MODELS[name].method] for name in self._possible(MODELS)}
+        return {m: (has(m, "phi") and marked) or data for m, data in trainers.items() if data}
+
+    def _possible(self, models: Iterable[str]) -> list[str]:
+        return [model for model in models if self.has_genes or not has(model, "gene_ends")]
 
     def _chosen(self, section: str) -> str | None:
         name: str | None = self.config[section]["train_on"]
@@ -136,7 +146,7 @@ class Plan:
 
     def _choose_saved_models(self) -> dict[str, FileEntry]:
         """For each track made from a saved model, the shipped model's name or a file."""
-        default = [] if self.datasets else LEARNED_MODELS[: 1 + self.has_genes]
+        default = [] if self.datasets else self._possible(fitted_by("likelihood"))
         entries = self.config["predict"]["models"] or default
         for entry in entries:
             if entry not in MODELS and not as_download(entry) and not Path(entry).is_file():

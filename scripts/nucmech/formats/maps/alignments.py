@@ -14,8 +14,7 @@ from nucmech.atomic import PathLike
 from nucmech.formats.maps.records import BATCH, Declared, Records, Stream
 from nucmech.formats.source import FETCH_AGAIN, fault, tail
 from nucmech.formats.text.lines import lines
-from nucmech.names import OTHER_MATE
-from nucmech.settings import Reading
+from nucmech.settings import OTHER_MATE, Reading
 
 _PAIRED, _PROPER, _UNMAPPED, _MATE_UNMAPPED, _REVERSE, _MATE_REVERSE = 1, 2, 4, 8, 16, 32
 _SECOND, _SECONDARY, _FAILED, _DUPLICATE, _SUPPLEMENTARY = 128, 256, 512, 1024, 2048

@@ -19,8 +19,7 @@ from nucmech.formats.maps.read_shift import estimate_shift
 from nucmech.formats.maps.records import Records, each_base
 from nucmech.formats.source import FETCH_AGAIN, fault, shown
 from nucmech.genome.tracks import dyad_offset
-from nucmech.names import OTHER_MATE
-from nucmech.settings import Reading
+from nucmech.settings import OTHER_MATE, Reading
 from nucmech.store.tracks import TrackWriter, write_track
 
 log = logging.getLogger(__name__)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nucmech.catalogue import has
 from nucmech.genome.genes import ANCHORS
 from nucmech.models.learned import design
 from nucmech.models.learned.likelihood import Likelihood
@@ -15,7 +16,6 @@ from nucmech.models.learned.seeds import Seed, find_seeds
 from nucmech.models.learned.terms import Motifs
 from nucmech.models.learned.training import PIECES_PER_STEP, Trainee
 from nucmech.models.model import Model
-from nucmech.names import LEARNED_MODELS
 from nucmech.physics.fluid import homogeneous_fluid
 from nucmech.settings import Learning
 
@@ -36,9 +36,13 @@ class Learned(NamedTuple):
 
 
 def fit_learned(
-    data: TrainingMap, chroms: Sequence[str], settings: Learning, threads: int = 1
+    data: TrainingMap,
+    chroms: Sequence[str],
+    names: Sequence[str],
+    settings: Learning,
+    threads: int = 1,
 ) -> Iterator[Learned]:
-    """learned_sequence, and with genes learned_combined."""
+    """Each of the named models, trained on from the one before. Those with gene ends come last."""
     footprint, penalty = data.footprint, settings.penalty
     pieces = training_pieces(data, chroms, settings.training_bp)
     steps = max(settings.passes * len(pieces) / PIECES_PER_STEP, _FEWEST_STEPS)
@@ -65,9 +69,12 @@ def fit_learned(
         "positions": int(sum(piece.counted.sum() for piece in pieces)),
         "settings": settings._asdict(),
     }
-    shares = (_FOR_SEQUENCE + _FOR_SEARCHES * (not rounds), _FOR_GENES)
-    for name, share in zip(LEARNED_MODELS[: 1 + (data.genes is not None)], shares, strict=False):
-        if name == "learned_combined":
+    sequence_parts = len(trainee.parts)
+    for name in names:
+        share = (
+            _FOR_GENES if has(name, "gene_ends") else _FOR_SEQUENCE + _FOR_SEARCHES * (not rounds)
+        )
+        if has(name, "gene_ends") and len(trainee.parts) == sequence_parts:
             trainee.parts += map(design.gene_profile, ANCHORS)
         loss = trainee.train(pieces, round(share * steps), penalty, threads)
         log.info("%s: deviance %.4f per base", name, loss)
