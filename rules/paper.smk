@@ -227,7 +227,7 @@ if PLAN.datasets:
             **needs("whole_genome"),
         params:
             reference=PLAN.reference,
-            conditions={name: PLAN.maps[name]["condition"] for name in PLAN.datasets},
+            conditions=PLAN.conditions,
             simulated=PLAN.simulated,
             code=code("paper/check_claims"),
         script:

@@ -3,24 +3,21 @@
 The names in `__all__`, here and in `nucmech.physics`, are public. All else is private.
 """
 
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 __version__ = "0.1.0"
 
-_HOMES = {
-    "load_model": "_api",
-    "SavedModel": "_api",
-    "Prediction": "_api",
-    "NucmechError": "errors",
-    "InputError": "errors",
-    "ConvergenceError": "errors",
-}
+
+def _on_first_use(package: str, homes: dict[str, str], name: str) -> Any:
+    """A public name. The Snakefile's host may have no numpy, and numba is slow to import."""
+    if name not in homes:
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+    return getattr(import_module(f"{package}.{homes[name]}"), name)
+
+
+_HOMES = dict.fromkeys(("load_model", "SavedModel", "Prediction"), "_api")
+_HOMES |= dict.fromkeys(("NucmechError", "InputError", "ConvergenceError"), "errors")
 __all__ = list(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    # On first use: the Snakefile imports this package on hosts that have no numpy.
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = partial(_on_first_use, __name__, _HOMES)

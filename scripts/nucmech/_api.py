@@ -15,7 +15,8 @@ from nucmech.errors import InputError
 from nucmech.genome.genes import Genes
 from nucmech.genome.tracks import ArrayTrack, Track, by_start, encode
 from nucmech.models.model import Model
-from nucmech.models.prediction import most_probable, predict, with_density
+from nucmech.models.prediction import predict, with_density
+from nucmech.physics.configurations import most_probable_configuration
 from nucmech.physics.forward import occupancy
 from nucmech.store.models import read_model
 
@@ -35,7 +36,7 @@ class Prediction:
     @cached_property
     def nucleosomes(self) -> Ints:
         """The 0-based starts of the most probable configuration."""
-        return most_probable(self._model, self.energy)
+        return most_probable_configuration(*self._model.system(self.energy))
 
 
 class SavedModel:

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nucmech.genome.coverage import Coverage, window_sums
-from nucmech.genome.scoring import pearson, per_base_r
+from nucmech.genome.scoring import pearson, per_base_r, typical_coverage
 from nucmech.genome.tiles import chromosome_group, spread, tiles, with_data
 from nucmech.genome.tracks import ArrayTrack, PooledTrack, by_start, encode, read_padded
 from nucmech.physics.forward import occupancy
@@ -72,7 +72,8 @@ def test_the_score_leaves_out_ends_gaps_and_pile_ups():
     counted = np.ones(len(observed), bool)
     for part, value in [(np.s_[:1000], 9), (np.s_[-1000:], 9), (np.s_[5000:9000], 0), (20_000, 99)]:
         observed[part], counted[part] = value, False
-    found = per_base_r(ArrayTrack({"c": predicted}), ArrayTrack({"c": observed}), "c")
+    coverage = ArrayTrack({"c": observed})
+    found = per_base_r(ArrayTrack({"c": predicted}), coverage, "c", typical_coverage(coverage, "c"))
     assert found == pytest.approx(np.corrcoef(predicted[counted], observed[counted])[0, 1])
 
 

@@ -7,7 +7,7 @@ import pyBigWig
 import pytest
 
 from nucmech.errors import InputError
-from nucmech.formats.bigwig_export import write_bigwig
+from nucmech.formats.bigwig import write_bigwig
 from nucmech.genome.tracks import ArrayTrack
 from nucmech.models.simulation import simulate_genome, true_models
 from nucmech.store.models import read_model, write_model

@@ -35,12 +35,12 @@ def heat_map_table(tracks: Mapping[str, Track], genes: Genes, smooth: str) -> pd
     for anchor in ANCHORS:
         shown = covered(gene_windows(tracks[smooth], genes, anchor).values)
         for name, track in tracks.items():
-            windows = gene_windows(track, genes, anchor).select(shown)
-            rows = relative(windows.values)
+            values, names = gene_windows(track, genes, anchor)
+            rows = relative(values[shown])
             order = np.argsort(np.nanvar(rows, axis=1), kind="stable")
             rows = _blurred(rows[order]) if name == smooth else rows[order]
             values = rows[:, ::HEAT_MAP_STEP].astype(float).round(3)
-            keys = pd.DataFrame({"track": name, "anchor": anchor, "gene": windows.names[order]})
+            keys = pd.DataFrame({"track": name, "anchor": anchor, "gene": names[shown][order]})
             tables.append(keys.join(pd.DataFrame(values, columns=OFFSETS[::HEAT_MAP_STEP])))
     return pd.concat(tables, ignore_index=True)
 

@@ -57,6 +57,4 @@ def _phi_table(phi: Floats, resampled: Sequence[Floats]) -> pd.DataFrame:
 
 
 def _interval(resampled: Sequence[Floats], size: int) -> Floats:
-    return (
-        np.percentile(resampled, [2.5, 97.5], axis=0) if resampled else np.full((2, size), np.nan)
-    )
+    return np.percentile(resampled or [np.full(size, np.nan)], [2.5, 97.5], axis=0)

@@ -9,9 +9,9 @@ from nucmech.analysis.curves import curve_table
 from nucmech.arrays import Floats
 from nucmech.genome.tracks import BASES
 from nucmech.models.barriers import GeneBarriers
-from nucmech.models.learned.knots import word_letters
 from nucmech.models.learned.terms import GeneProfile, Motifs, PositionalWords
 from nucmech.models.model import Model
+from nucmech.models.words import spelt
 
 _SMOOTH_WORDS = ("AAAA", "ATAT", "GCGC", "CCCC")
 _WEAK, _STRONG = ("AA", "AT", "TA", "TT"), ("CC", "CG", "GC", "GG")
@@ -52,8 +52,7 @@ def _dinucleotides(panel: str, term: PositionalWords) -> pd.DataFrame:
 
 
 def _row(term: PositionalWords, word: str) -> Floats:
-    spelt = (word_letters(term.length) == [BASES.index(base) for base in word]).all(axis=1)
-    return term.energies[spelt.argmax()]
+    return term.energies[spelt(term.length).index(word)]
 
 
 def _motifs(term: Motifs) -> pd.DataFrame:

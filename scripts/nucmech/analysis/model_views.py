@@ -24,17 +24,10 @@ def word_table(model: Model) -> pd.DataFrame:
 
 def barrier_table(models: Iterable[Model]) -> pd.DataFrame:
     """u - mu around each end of a lone gene of average sequence."""
+    curves = {(m.name, end): _lone_barrier(m, end, OFFSETS) for m in models for end in ANCHORS}
     tables = [
-        pd.DataFrame(
-            {
-                "model": model.name,
-                "anchor": anchor,
-                "offset": OFFSETS,
-                "energy": _lone_barrier(model, anchor, OFFSETS),
-            }
-        )
-        for model in models
-        for anchor in ANCHORS
+        pd.DataFrame({"model": name, "anchor": end, "offset": OFFSETS, "energy": energy})
+        for (name, end), energy in curves.items()
     ]
     return pd.concat(tables, ignore_index=True)
 

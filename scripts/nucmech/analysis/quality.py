@@ -17,7 +17,7 @@ from nucmech.genome.metagene import OFFSETS, gene_windows, metagene
 from nucmech.genome.preprocessing import Map
 from nucmech.genome.scoring import pearson
 from nucmech.genome.spacing import autocorrelation, repeat_length
-from nucmech.genome.tiles import Tile, spans, spread, tiles, with_data
+from nucmech.genome.tiles import Tile, spread, tiles, total, with_data
 from nucmech.genome.tracks import Track
 from nucmech.settings import OTHER_MATE
 
@@ -76,12 +76,8 @@ class Quality:
 
     def _chromosome(self, chrom: str) -> tuple[str, int, float, int, float, str | None]:
         length, notes = self.density.lengths[chrom], self.preparing[chrom]
-        sums = np.zeros(4)
-        for span in spans(length):
-            signal, density = self.data.signal.read(chrom, *span), self.density.read(chrom, *span)
-            sums += [f(x) for x in (signal, density) for f in (_total, _present)]
-        with np.errstate(invalid="ignore"):
-            depth, density = sums[::2] / sums[1::2]
+        totals = (total(track, chrom) for track in (self.data.signal, self.density))
+        depth, density = (summed / present if present else np.nan for summed, present in totals)
         masked = sum(end - start for start, end in merge(m[:2] for m in notes["masked"]))
         return chrom, length, depth, masked, density * self.data.footprint, notes["left_out"]
 
@@ -196,11 +192,3 @@ class Quality:
             )
             too_little = not depletion >= _LEAST_DEPLETION[self.condition]
             yield Finding("chromatin", "depletion before the TSS", depletion, warning * too_little)
-
-
-def _total(values: Floats) -> float:
-    return float(np.nansum(values, dtype=np.float64))
-
-
-def _present(values: Floats) -> float:
-    return float(np.isfinite(values).sum())

@@ -7,7 +7,7 @@ import pandas as pd
 from nucmech.genome.genes import ANCHORS, Genes
 from nucmech.genome.scoring import pearson
 from nucmech.genome.tiles import tiles
-from nucmech.genome.tracks import Track, by_start
+from nucmech.genome.tracks import Track
 from nucmech.models.barriers import GeneBarriers
 from nucmech.models.model import Model, Region
 from nucmech.physics.forward import equilibrium
@@ -25,7 +25,7 @@ def recovery_table(
     for truth, fit in pairs:
         true_energy, fitted_energy = truth.binding_energy(region), fit.binding_energy(region)
         true_occupancy, fitted_occupancy = (
-            equilibrium(by_start(energy - m.mu, m.footprint), m.phi, m.footprint).occupancy
+            equilibrium(*m.system(energy - m.mu)).occupancy
             for m, energy in ((truth, true_energy), (fit, fitted_energy))
         )
         rows += [

@@ -9,6 +9,7 @@ import pandas as pd
 from nucmech.genome.genes import ANCHORS, Anchor, Genes
 from nucmech.genome.metagene import covered, gene_windows, metagene
 from nucmech.genome.scoring import END_BP, pearson, per_base_r, typical_coverage
+from nucmech.genome.tiles import tiles
 from nucmech.genome.tracks import Track
 
 _COLUMNS = ["model", "map", "held_out", "chromosomes", "per_bp_r", "tss_r", "tts_r"]
@@ -66,10 +67,11 @@ def _metagene_r(
 ) -> dict[str, float]:
     if genes is None:
         return dict.fromkeys(models, np.nan)
-    rows = gene_windows(observed, genes, anchor, chroms).values
+    within = tiles({chrom: observed.lengths[chrom] for chrom in chroms})
+    rows = gene_windows(observed, genes, anchor, within).values
     usable, target = covered(rows), metagene(rows).profile
     profiles = {
-        name: metagene(gene_windows(track, genes, anchor, chroms).values[usable]).profile
+        name: metagene(gene_windows(track, genes, anchor, within).values[usable]).profile
         for name, track in models.items()
     }
     return {name: pearson([(profile, target)]) for name, profile in profiles.items()}

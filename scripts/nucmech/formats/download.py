@@ -136,8 +136,6 @@ def _cause(error: Exception) -> str:
 
 
 def _by_hand(file: Mapping[str, str], target: Path) -> str:
-    details = [f"{label}: {file[key]}." for key, label in _DETAILS.items() if key in file]
+    labels = {"source": "Source", "expected": "Expected format"}
+    details = [f"{label}: {file[key]}." for key, label in labels.items() if key in file]
     return " ".join([f"Put the file at {target} and run again.", *details])
-
-
-_DETAILS = {"source": "Source", "expected": "Expected format"}

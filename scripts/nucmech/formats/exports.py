@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 import numpy as np
-import pandas as pd
 
 from nucmech.arrays import Ints
 from nucmech.atomic import PathLike, atomic
@@ -25,19 +24,12 @@ def write_fasta(path: PathLike, sequence: Track) -> None:
 
 def write_bedgraph(path: PathLike, counts: Iterable[tuple[str, Ints]]) -> None:
     """A line for each base whose count is not 0."""
-
-    def rows() -> Iterable[list[str | Ints]]:
-        for chrom, values in counts:
-            for start, end in spans(len(values)):
-                bases = start + np.flatnonzero(values[start:end])
-                yield [chrom, bases, bases + 1, values[bases]]
-
-    _write_columns(path, rows())
+    write_intervals(path, ((c, at, at + 1, n[at]) for c, n in counts for at in np.flatnonzero(n)))
 
 
 def write_nucleosomes(path: PathLike, starts: Iterable[tuple[str, Ints]], footprint: int) -> None:
     """BED3: the bases that each nucleosome covers."""
-    _write_columns(path, ([chrom, first, first + footprint] for chrom, first in starts))
+    write_intervals(path, ((c, at, at + footprint) for c, found in starts for at in found.tolist()))
 
 
 def write_bed(path: PathLike, genes: Genes) -> None:
@@ -45,14 +37,7 @@ def write_bed(path: PathLike, genes: Genes) -> None:
     write_intervals(path, ((g.chrom, *g.extent, g.name, 0, g.sign) for g in genes))
 
 
-def write_intervals(path: PathLike, rows: Iterable[tuple[str | int, ...]]) -> None:
+def write_intervals(path: PathLike, rows: Iterable[tuple[object, ...]]) -> None:
     """BED, from rows that begin with a chromosome, a start and an end."""
     with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines("\t".join(map(str, row)) + "\n" for row in rows)
-
-
-def _write_columns(path: PathLike, blocks: Iterable[list[str | Ints]]) -> None:
-    with atomic(path) as scratch, scratch.open("w", encoding="utf-8") as file:
-        for columns in blocks:
-            table = pd.DataFrame(dict(enumerate(columns)))
-            table.to_csv(file, sep="\t", header=False, index=False, lineterminator="\n")

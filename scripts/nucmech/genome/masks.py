@@ -12,6 +12,7 @@ from nucmech.genome.tracks import Track
 
 # A repeat's coverage stays high well beyond the bases that cross the threshold.
 _PILE_UP_MARGIN = 1000
+Test = Callable[[np.ndarray], Bools]
 
 
 class Masked(NamedTuple):
@@ -52,13 +53,7 @@ def pile_ups(coverage: Track, chrom: str, times_median: float) -> list[Masked]:
     return [Masked(start, end, "pile-up") for start, end in merge(widened)]
 
 
-def gaps(signal: Track, chrom: str, shortest: int) -> list[Masked]:
-    """Long runs of zeros, which mean unmappable sequence more often than bare DNA."""
-    found = runs(signal.lengths[chrom], lambda *span: signal.read(chrom, *span) == 0, shortest)
-    return [Masked(start, end, "gap") for start, end in found]
-
-
-def missing(signal: Track, chrom: str) -> list[Masked]:
-    """Where an occupancy track has no values."""
-    found = runs(signal.lengths[chrom], lambda *span: np.isnan(signal.read(chrom, *span)))
-    return [Masked(start, end, "missing") for start, end in found]
+def where(track: Track, chrom: str, test: Test, reason: str, shortest: int = 1) -> list[Masked]:
+    """The runs of at least `shortest` bases whose values pass `test`."""
+    found = runs(track.lengths[chrom], lambda *span: test(track.read(chrom, *span)), shortest)
+    return [Masked(start, end, reason) for start, end in found]

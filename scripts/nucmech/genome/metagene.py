@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from nucmech.arrays import Bools, Floats, Ints
 from nucmech.genome.genes import Anchor, Genes, Sites
-from nucmech.genome.tiles import tiles
+from nucmech.genome.tiles import Tile, tiles
 from nucmech.genome.tracks import Track, read_padded
 
 FLANK = 500
@@ -23,10 +23,6 @@ class Windows(NamedTuple):
 
     values: Floats
     names: np.ndarray
-    chroms: np.ndarray
-
-    def select(self, rows: Bools | Ints) -> "Windows":
-        return Windows(self.values[rows], self.names[rows], self.chroms[rows])
 
 
 class Metagene(NamedTuple):
@@ -48,23 +44,20 @@ def gene_windows(
     track: Track,
     genes: Genes,
     anchor: Anchor,
-    chroms: Iterable[str] | None = None,
+    within: Iterable[Tile] | None = None,
     flank: int = FLANK,
 ) -> Windows:
-    """The track around one end of each gene on `chroms` (by default all)."""
-    lengths = track.lengths if chroms is None else {name: track.lengths[name] for name in chroms}
+    """The track around one end of each gene, or of those whose end lies `within` tiles."""
     rows: list[Floats] = [np.empty((0, 2 * flank + 1), np.float32)]
     names: list[str] = []
-    homes: list[str] = []
-    for chrom, start, end in tiles(lengths):
+    for chrom, start, end in tiles(track.lengths) if within is None else within:
         sites = genes.sites(anchor, chrom).within(start, end)
         if sites.names:
             first, last = int(sites.positions[0]) - flank, int(sites.positions[-1]) + flank + 1
             values = read_padded(track, chrom, first, last, np.nan).astype(np.float32, copy=False)
             rows.append(cut_windows(values, first, sites, flank))
             names += sites.names
-            homes += [chrom] * len(sites.names)
-    return Windows(np.concatenate(rows), np.array(names, object), np.array(homes, object))
+    return Windows(np.concatenate(rows), np.array(names, object))
 
 
 def covered(values: Floats) -> Bools:

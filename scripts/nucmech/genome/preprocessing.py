@@ -8,8 +8,7 @@ import numpy as np
 
 from nucmech.arrays import Floats
 from nucmech.genome import masks
-from nucmech.genome.coverage import Coverage, window_sums
-from nucmech.genome.deconvolution import deconvolve
+from nucmech.genome.coverage import Coverage, deconvolve, window_sums
 from nucmech.genome.masks import Masked
 from nucmech.genome.tiles import Tile, spans
 from nucmech.genome.tracks import Track, by_start, dyad_offset, read_padded
@@ -95,9 +94,10 @@ def _find_masks(
     if recipe.pile_up is not None:
         found += masks.pile_ups(data.coverage, chrom, recipe.pile_up)
     if recipe.gap is not None:
-        found += masks.gaps(data.signal, chrom, recipe.gap)
+        # A long run of zeros is unmappable sequence more often than bare DNA.
+        found += masks.where(data.signal, chrom, lambda values: values == 0, "gap", recipe.gap)
     if data.is_occupancy:
-        found += masks.missing(data.signal, chrom)
+        found += masks.where(data.signal, chrom, np.isnan, "missing")
     return sorted(found)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from nucmech.arrays import Bools, Floats
+from nucmech.arrays import Floats
 from nucmech.genome.tiles import spans
 from nucmech.genome.tracks import Track
 
@@ -39,20 +39,12 @@ def typical_coverage(coverage: Track, chrom: str) -> float:
     return float(np.median(positive)) if len(positive) else 0.0
 
 
-def scored(coverage: Floats, typical: float) -> Bools:
-    """The bases that count towards a score: covered, and not in a pile-up."""
-    return (coverage > 0) & (coverage <= PILE_UP_TIMES_MEDIAN * typical)
-
-
-def per_base_r(
-    predicted: Track, coverage: Track, chrom: str, typical: float | None = None
-) -> float:
-    """Pearson's r over a chromosome's `scored` bases, without END_BP at each end."""
-    median = typical_coverage(coverage, chrom) if typical is None else typical
+def per_base_r(predicted: Track, coverage: Track, chrom: str, typical: float) -> float:
+    """Pearson's r over the bases that are covered and in no pile-up, without END_BP at each end."""
 
     def piece(start: int, end: int) -> tuple[Floats, Floats]:
         observed = coverage.read(chrom, start + END_BP, end + END_BP)
-        counted = scored(observed, median)
+        counted = (observed > 0) & (observed <= PILE_UP_TIMES_MEDIAN * typical)
         return predicted.read(chrom, start + END_BP, end + END_BP)[counted], observed[counted]
 
     return pearson(piece(*span) for span in spans(coverage.lengths[chrom] - 2 * END_BP))

@@ -31,6 +31,15 @@ def tiles(lengths: Mapping[str, int], size: int = TILE_BP) -> list[Tile]:
     return [Tile(chrom, *span) for chrom, length in lengths.items() for span in spans(length, size)]
 
 
+def total(track: Track, chrom: str) -> tuple[float, int]:
+    """The sum of a chromosome's values that are present, and their number."""
+    summed, present = 0.0, 0
+    for values in (track.read(chrom, *span) for span in spans(track.lengths[chrom])):
+        summed += float(np.nansum(values, dtype=np.float64))
+        present += int(np.isfinite(values).sum())
+    return summed, present
+
+
 def with_data(candidates: Iterable[Tile], track: Track) -> list[Tile]:
     """The tiles that are not wholly masked. A map may cover a small part of its genome."""
     return [tile for tile in candidates if np.isfinite(track.read(*tile)).any()]

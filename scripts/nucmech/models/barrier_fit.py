@@ -9,9 +9,9 @@ from scipy.optimize import least_squares
 from nucmech.arrays import Floats
 from nucmech.errors import ConvergenceError, InputError
 from nucmech.genome.genes import ANCHORS, Anchor, Genes, Sites
-from nucmech.genome.metagene import FLANK, OFFSETS, covered, cut_windows, metagene
+from nucmech.genome.metagene import FLANK, OFFSETS, covered, cut_windows, gene_windows, metagene
 from nucmech.genome.tiles import Tile, spread, tiles, with_data
-from nucmech.genome.tracks import Track, by_start, read_padded
+from nucmech.genome.tracks import Track
 from nucmech.models.barriers import Barrier, GeneBarriers
 from nucmech.models.model import Model, Region
 from nucmech.models.prediction import energy_moments
@@ -79,7 +79,7 @@ def fit_barrier_model(
     ]
     chosen = spread(with_data(with_genes, observed), settings.training_bp)
     pieces = [_piece(base, sequence, genes, tile) for tile in chosen]
-    rows = _stack([_observed_rows(observed, piece) for piece in pieces])
+    rows = {end: gene_windows(observed, genes, end, chosen).values for end in ANCHORS}
     usable = {end: covered(rows[end]) for end in ANCHORS}
     ends = [end for end in ANCHORS if usable[end].any()]
     if not ends:
@@ -91,7 +91,8 @@ def fit_barrier_model(
 
     def residuals(values: Floats) -> Floats:
         model = build(values)
-        predicted = _stack(thread_map(lambda piece: _model_rows(model, piece), pieces, threads))
+        parts = thread_map(lambda piece: _model_rows(model, piece), pieces, threads)
+        predicted = {end: np.concatenate([part[end] for part in parts]) for end in ends}
         misses = [metagene(predicted[end][usable[end]]).profile - targets[end] for end in ends]
         return np.nan_to_num(np.concatenate(misses))
 
@@ -149,24 +150,10 @@ def _piece(base: Model, sequence: Track, genes: Genes, tile: Tile) -> _Piece:
     return _Piece(region, base.binding_energy(region), sites)
 
 
-def _observed_rows(observed: Track, piece: _Piece) -> dict[Anchor, Floats]:
-    region = piece.region
-    values = read_padded(observed, region.chrom, region.start - FLANK, region.end + FLANK, np.nan)
-    return _rows(values, piece)
-
-
 def _model_rows(model: Model, piece: _Piece) -> dict[Anchor, Floats]:
     barriers = model.terms[-1].energy(piece.region, model.footprint)
-    energy = by_start(piece.sequence_energy + barriers - model.mu, model.footprint)
-    occupancy = equilibrium(energy, model.phi, model.footprint).occupancy[: len(piece.region)]
-    return _rows(np.pad(occupancy.astype(np.float32), FLANK, constant_values=np.nan), piece)
-
-
-def _rows(padded: Floats, piece: _Piece) -> dict[Anchor, Floats]:
+    energy = piece.sequence_energy + barriers - model.mu
+    occupancy = equilibrium(*model.system(energy)).occupancy[: len(piece.region)]
+    padded = np.pad(occupancy.astype(np.float32), FLANK, constant_values=np.nan)
     first = piece.region.start - FLANK
     return {end: cut_windows(padded, first, sites) for end, sites in piece.sites.items()}
-
-
-def _stack(pieces: list[dict[Anchor, Floats]]) -> dict[Anchor, Floats]:
-    empty = np.empty((0, len(OFFSETS)), np.float32)
-    return {end: np.concatenate([empty, *(rows[end] for rows in pieces)]) for end in ANCHORS}

@@ -8,7 +8,7 @@ from tqdm import tqdm
 from nucmech.arrays import Floats
 from nucmech.errors import ConvergenceError
 from nucmech.genome.coverage import window_sums
-from nucmech.genome.tiles import Tile, spans, tiles
+from nucmech.genome.tiles import Tile, tiles, total
 from nucmech.genome.tracks import Track, by_start, dyad_offset
 from nucmech.parallel import thread_map
 from nucmech.physics.fluid import homogeneous_fluid
@@ -24,7 +24,7 @@ def infer_track(
 ) -> dict[str, float | None]:
     """Hand each section's u to `write`. Returns the mu that was removed from each chromosome."""
     mus = {chrom: chemical_potential(density, chrom, phi, footprint) for chrom in density.lengths}
-    total, quiet = sum(density.lengths.values()), not phi.any()
+    size, quiet = sum(density.lengths.values()), not phi.any()
 
     def store(section: Tile) -> None:
         energy = infer_energy(density, section, mus[section.chrom], phi, footprint)
@@ -32,7 +32,7 @@ def infer_track(
         bar.update(len(energy))
 
     with tqdm(
-        None, "Inversion", total, unit="bp", unit_scale=True, mininterval=5, disable=quiet
+        None, "Inversion", size, unit="bp", unit_scale=True, mininterval=5, disable=quiet
     ) as bar:
         thread_map(store, tiles(density.lengths, SECTION_BP), threads)
     return mus
@@ -40,15 +40,11 @@ def infer_track(
 
 def chemical_potential(density: Track, chrom: str, phi: Floats, footprint: int) -> float | None:
     """mu of the homogeneous fluid with the chromosome's mean density. None if it has no data."""
-    total, present = 0.0, 0
-    for span in spans(density.lengths[chrom]):
-        values = density.read(chrom, *span)
-        total += float(np.nansum(values, dtype=np.float64))
-        present += int(np.isfinite(values).sum())
-    if total == 0:
+    summed, present = total(density, chrom)
+    if summed == 0:
         return None
     # Scraps between masks, or a short contig, can hold more dyads per base than any fluid.
-    mean = min(total / present, 0.999 / footprint)
+    mean = min(summed / present, 0.999 / footprint)
     return homogeneous_fluid(density=mean, phi=phi, footprint=footprint).mu
 
 

@@ -26,11 +26,11 @@ class Region:
     def __len__(self) -> int:
         return self.end - self.start
 
-    def codes(self, before: int, after: int) -> NDArray[np.uint8]:
-        """Base codes with flanks, unknown past the chromosome's ends."""
-        return read_padded(
-            self.sequence, self.chrom, self.start - before, self.end + after, UNKNOWN_BASE
-        )
+    def wrapped(self, footprint: int = 1, flank: int = 0) -> NDArray[np.uint8]:
+        """The codes of the bases in or within `flank` of these nucleosomes; unknown off the end."""
+        start = self.start - dyad_offset(footprint) - flank
+        end = start + len(self) + footprint - 1 + 2 * flank
+        return read_padded(self.sequence, self.chrom, start, end, UNKNOWN_BASE)
 
     def sites(self, anchor: Anchor, reach: int) -> Sites:
         """The gene ends within `reach` bp."""
@@ -83,6 +83,10 @@ class Model:
         for term in self.terms:
             energy += term.energy(region, self.footprint)
         return energy
+
+    def system(self, energy: Floats) -> tuple[Floats, Floats, int]:
+        """The arguments of the physics' solvers, for u - mu per dyad."""
+        return by_start(energy, self.footprint), self.phi, self.footprint
 
     def landscape(self, sequence: Track, genes: Genes | None, chrom: str) -> Floats:
         """u for each dyad of a chromosome, as float32; NaN where no nucleosome fits."""

@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from nucmech.arrays import Floats, Ints
+from nucmech.arrays import Floats
 from nucmech.errors import InputError
 from nucmech.genome.genes import Genes
 from nucmech.genome.tiles import Tile, spread, tiles
-from nucmech.genome.tracks import Track, by_start
+from nucmech.genome.tracks import Track
 from nucmech.models.model import Model, Region
-from nucmech.physics.configurations import most_probable_configuration
 from nucmech.physics.forward import equilibrium
 
 # Genome-wide means are exact up to this size, and taken from an even sample beyond it.
@@ -26,16 +25,7 @@ def predict(
     """u - mu per dyad (NaN where no nucleosome fits), and the density per start."""
     energy = model.landscape(sequence, genes, chrom)
     energy -= model.mu
-    return energy, equilibrium(
-        by_start(energy, model.footprint), model.phi, model.footprint
-    ).density
-
-
-def most_probable(model: Model, energy: Floats) -> Ints:
-    """The starts of the most probable configuration, for the energy that `predict` gives."""
-    return most_probable_configuration(
-        by_start(energy, model.footprint), model.phi, model.footprint
-    )
+    return energy, equilibrium(*model.system(energy)).density
 
 
 def energy_moments(model: Model, sequence: Track, genes: Genes | None) -> tuple[float, float]:
@@ -78,13 +68,13 @@ def with_density(
 def _mean_occupancy(
     model: Model, sequence: Track, genes: Genes | None, sample: list[Tile]
 ) -> Callable[[float], float]:
-    footprint = model.footprint
-    energies = [
-        model.binding_energy(Region(sequence, genes, *t)).astype(np.float32) for t in sample
-    ]
+    regions = (Region(sequence, genes, *tile) for tile in sample)
+    energies = [model.binding_energy(region).astype(np.float32) for region in regions]
 
     def at(mu: float) -> float:
-        solved = (equilibrium(by_start(u, footprint) - mu, model.phi, footprint) for u in energies)
-        return float(footprint * sum(s.density.sum() for s in solved) / sum(map(len, energies)))
+        solved = (equilibrium(*model.system(u - mu)) for u in energies)
+        return float(
+            model.footprint * sum(s.density.sum() for s in solved) / sum(map(len, energies))
+        )
 
     return at

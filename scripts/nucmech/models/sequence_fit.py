@@ -8,7 +8,7 @@ import numpy as np
 
 from nucmech.errors import InputError
 from nucmech.genome.tiles import Tile, spread, tiles, with_data
-from nucmech.genome.tracks import Track, dyad_offset
+from nucmech.genome.tracks import Track
 from nucmech.models.model import Model, Region
 from nucmech.models.word_fit import NormalEquations
 from nucmech.parallel import thread_map
@@ -30,10 +30,9 @@ def fit_sequence_model(
             "a shallow map, set preprocessing: {drop_single_counts: false}."
         )
     lengths = {chrom: sequence.lengths[chrom] for chrom in mus}
-    before = dyad_offset(footprint)
 
     def gather(tile: Tile) -> NormalEquations:
-        codes = Region(sequence, None, *tile).codes(before, footprint - 1 - before)
+        codes = Region(sequence, None, *tile).wrapped(footprint)
         # Order 2 at least, for the comparison of the 13- and 21-parameter models.
         return NormalEquations.gather(codes, energy.read(*tile), max(settings.order, 2), footprint)
 

@@ -9,14 +9,18 @@ from numpy.typing import NDArray
 
 from nucmech.arrays import Bools, Floats, Ints
 from nucmech.genome.coverage import window_sums
-from nucmech.genome.tracks import BASES, UNKNOWN_BASE, dyad_offset
+from nucmech.genome.tracks import BASES, UNKNOWN_BASE
 from nucmech.models.model import Region
+
+
+def spelt(length: int) -> list[str]:
+    """The words of one length, in the order of their numbers in base 4."""
+    return ["".join(word) for word in product(BASES, repeat=length)]
 
 
 def vocabulary(order: int) -> list[str]:
     """All words of 1 to `order` bases, in the order of their parameters: A, C, G, T, AA, ..."""
-    lengths = range(1, order + 1)
-    return ["".join(word) for length in lengths for word in product(BASES, repeat=length)]
+    return [word for length in range(1, order + 1) for word in spelt(length)]
 
 
 def word_indices(codes: NDArray[np.uint8], order: int) -> list[Ints]:
@@ -61,8 +65,7 @@ class WordEnergies:
         return energy
 
     def energy(self, region: Region, footprint: int) -> Floats:
-        before = dyad_offset(footprint)
-        return self.along(region.codes(before, footprint - 1 - before), footprint)
+        return self.along(region.wrapped(footprint), footprint)
 
     def to_dict(self) -> dict[str, Any]:
         words = dict(zip(vocabulary(self.order), self.energies.tolist(), strict=True))

@@ -3,8 +3,9 @@
 The names in `__all__` are public; the modules that hold them are not.
 """
 
-from importlib import import_module
-from typing import Any
+from functools import partial
+
+from nucmech import _on_first_use
 
 _HOMES = {
     "Equilibrium": "forward",
@@ -21,14 +22,4 @@ _HOMES = {
     "continuum_gas": "fluid",
 }
 __all__ = list(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    # On first use, so that a job that needs no compiled code does not wait for numba.
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = partial(_on_first_use, __name__, _HOMES), __all__.copy

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,14 +32,6 @@ class Equilibrium:
         return occupancy(self.density, self.footprint)
 
 
-class LogWeights(NamedTuple):
-    """ln F and ln R per start: the weights of all that can lie left and right of a nucleosome."""
-
-    left: Floats
-    right: Floats
-    log_z: float
-
-
 def equilibrium(
     energy: ArrayLike, phi: ArrayLike | None = None, footprint: int = 147
 ) -> Equilibrium:
@@ -65,11 +56,11 @@ def occupancy(density: Floats, footprint: int) -> Floats:
     return covered
 
 
-def log_weights(energy: Floats, phi: Floats, footprint: int) -> LogWeights:
-    """Both sweeps in logarithms, for checked arguments: n = exp(left - energy + right - log_z)."""
+def log_weights(energy: Floats, phi: Floats, footprint: int) -> tuple[Floats, Floats, float]:
+    """ln F, ln R and ln Z, for checked arguments: n = F exp(-energy) R / Z."""
     left, log_z = _log_left(energy, phi, footprint)
     right, _ = _log_left(energy[::-1].copy(), phi, footprint)
-    return LogWeights(left, right[::-1], log_z)
+    return left, right[::-1], log_z
 
 
 def _log_left(energy: Floats, phi: Floats, footprint: int) -> tuple[Floats, float]:

@@ -18,7 +18,7 @@ def pair_density(energy: ArrayLike, phi: ArrayLike | None = None, footprint: int
     """
     energy, phi = as_vector(energy, "energy"), checked_phi(phi, footprint)
     density = equilibrium(energy, phi, footprint).density
-    right = log_weights(energy, phi, footprint).right
+    _, right, _ = log_weights(energy, phi, footprint)
     # n2 = n(k) w z(l) R(l) / R(k): Z cancels, and with it most of the rounding.
     pairs = next_starts(right - energy, footprint, -np.inf) - right[:, None]
     pairs[:, : len(phi)] -= phi

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -67,9 +67,9 @@ def _term_type(kind: str) -> type[Term]:
     known = {term.kind: term for term in paper}
     if kind not in known:
         # Only now, so that jobs on the paper's models do not wait for these imports.
-        from nucmech.models.learned.terms import TERMS
+        from nucmech.models.learned.terms import LearnedTerm
 
-        known = {term.kind: term for term in TERMS}
+        known = {term.kind: term for term in get_args(LearnedTerm)}
     return known[kind]
 
 

@@ -43,10 +43,13 @@ class TrackWriter:
 
     def write(self, chrom: str, values: Floats, start: int = 0) -> None:
         """Store `values` from base `start` on."""
+        entry = self._index[chrom]
+        if not 0 <= start <= entry["length"] - len(values) and len(values):
+            raise IndexError(f"[{start}, {start + len(values)}) is not on {chrom}")
         for first, last in spans(len(values)):
             piece = np.ascontiguousarray(values[first:last], _VALUE)
             with self._lock:
-                self._seek(chrom, start + first, start + last)
+                self._file.seek(entry["at"] + (start + first) * _VALUE.itemsize)
                 self._file.write(piece.data)
 
     def copy(self, track: Track, chrom: str) -> None:
@@ -59,18 +62,6 @@ class TrackWriter:
             total += float(values.sum(where=finite, dtype=np.float64))
             present += int(np.count_nonzero(finite))
         self.notes[chrom] = {"sum": total, "present": present}
-
-    def read(self, chrom: str, start: int, end: int) -> Floats:
-        """What is stored on [start, end) so far."""
-        with self._lock:
-            self._seek(chrom, start, end)
-            return np.frombuffer(self._file.read((end - start) * _VALUE.itemsize), _VALUE).copy()
-
-    def _seek(self, chrom: str, start: int, end: int) -> None:
-        entry = self._index[chrom]
-        if not 0 <= start <= end <= entry["length"]:
-            raise IndexError(f"[{start}, {end}) is not on {chrom}")
-        self._file.seek(entry["at"] + start * _VALUE.itemsize)
 
     def _finish(self) -> None:
         content = {"version": VERSION, "chromosomes": self._index, "notes": self.notes}

@@ -26,6 +26,7 @@ class Plan:
             config[key] = [config["dataset_defaults"] | entry for entry in config[key]]
         self.maps = {d["name"]: d for d in config["datasets"] + config["independent_maps"]}
         self.datasets = [entry["name"] for entry in config["datasets"]]
+        self.conditions = {name: entry["condition"] for name, entry in self.maps.items()}
         self.has_genes = config["genes"] is not None
         self.notes: list[str] = []
         self.trainers = self._choose_trainers()
@@ -101,22 +102,19 @@ class Plan:
     def label(self, track: str) -> str:
         """How figures name a track."""
         if track in self.maps:
-            condition = self.maps[track]["condition"]
+            condition = self.conditions[track]
             return track if condition in track else f"{track} ({condition.replace('_', ' ')})"
         in_vivo = (
-            track in self.among("words") and self._condition(self.trainers[track]) == "in_vivo"
+            track in self.among("words") and self.conditions[self.trainers[track]] == "in_vivo"
         )
         return f"{track} (fitted in vivo)" if in_vivo else track
-
-    def _condition(self, dataset: str) -> str:
-        return str(self.maps[dataset]["condition"])
 
     def _choose_trainers(self) -> dict[str, str]:
         """For each model that can be fitted, its data set."""
         if not self.datasets:
             return {}
         in_vitro, in_vivo = (
-            [name for name in self.datasets if self._condition(name) == condition]
+            [name for name in self.datasets if self.conditions[name] == condition]
             for condition in ("in_vitro", "in_vivo")
         )
         sources = {
@@ -124,7 +122,7 @@ class Plan:
             "barriers": self._chosen("barriers") or next(iter(in_vivo), ""),
             "likelihood": self._chosen("learned") or (in_vivo + in_vitro)[0],
         }
-        if self._condition(sources["words"]) == "in_vivo":
+        if self.conditions[sources["words"]] == "in_vivo":
             self.notes.append("The sequence model is fitted in vivo, not in vitro as in the paper.")
         if not self.has_genes:
             self.notes.append("No genes: barriers, metagenes and Figures 1 and 8-10 are skipped.")

@@ -34,7 +34,7 @@ def read_records(
                 path, kind, partial(read_matlab, path, file, options, lengths), seconds
             )
         elif kind == "bigWig":
-            from nucmech.formats.maps.bigwig import read_bigwig
+            from nucmech.formats.bigwig import read_bigwig
 
             yield from isolated(path, kind, partial(read_bigwig, file))
         else:

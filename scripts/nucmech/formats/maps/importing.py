@@ -1,7 +1,7 @@
 """One file of a data set, in any format, as a track over the whole genome."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
@@ -26,6 +26,10 @@ log = logging.getLogger(__name__)
 
 # Counts of one value are a sparse list of dyads, unless they come in runs longer than this.
 _LONGEST_MEAN_RUN = 50
+_OVERLAP = (
+    "intervals overlap at {}, so this is not one track. Give each its own file, or if the rows "
+    "are molecules use signal: fragments or reads."
+)
 
 
 def import_map(
@@ -68,7 +72,10 @@ def import_map(
             "shift": shift if options.signal in ("reads", "starts") else None,
         }
         _check_something_is_left(source, track.notes)
-        _store(source, pile, genome, track, options)
+        try:
+            _store(source, pile, genome, track, options)
+        except OverlapError as error:
+            raise fault(source, _OVERLAP.format(genome.describe(error.args[0]))) from error
     placer.warn()
     _report(source, track.notes, options)
 
@@ -120,7 +127,7 @@ def _store(
     source: PathLike, pile: Pile, genome: Assembly, track: TrackWriter, options: Reading
 ) -> None:
     lowest, highest, bases, runs = np.inf, 0.0, 0, 0
-    for first, values in _stretches(source, pile, genome, options):
+    for first, values in pile.stretches(average=options.is_occupancy):
         for chrom, start, part in genome.parts(first, first + len(values)):
             track.write(chrom, values[part], start)
         present = ~np.isnan(values) if options.is_occupancy else values > 0
@@ -132,19 +139,6 @@ def _store(
     if highest == 0 or is_flat:
         problem = f"the track is constant (every value is {highest:g}), so it places no nucleosome."
         raise fault(source, f"{problem} Check the file, and the data set's value_column.")
-
-
-def _stretches(
-    source: PathLike, pile: Pile, genome: Assembly, options: Reading
-) -> Iterator[tuple[int, np.ndarray]]:
-    try:
-        yield from pile.stretches(average=options.is_occupancy)
-    except OverlapError as error:
-        raise fault(
-            source,
-            f"intervals overlap at {genome.describe(error.args[0])}, so this is not one track. "
-            "Give each its own file, or if the rows are molecules use signal: fragments or reads.",
-        ) from error
 
 
 def _report(source: PathLike, notes: dict[str, Any], options: Reading) -> None:

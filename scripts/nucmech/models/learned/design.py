@@ -109,7 +109,7 @@ def _words(
     """`envelope` has a value for each knot. The prior halves with each base that a word spans."""
     counts = np.ones(4**length)
     for piece in pieces:
-        words = numbered_words(piece.region.codes(0, 0), length)
+        words = numbered_words(piece.region.wrapped(), length)
         counts += np.bincount(words, minlength=4**length + 1)[:-1]
     contrasts, spans = word_contrasts(length, counts / counts.sum())
     waves, frequency = cosines(len(envelope), spacing)

@@ -47,9 +47,7 @@ def fit_learned(
     pieces = training_pieces(data, chroms, settings.training_bp)
     steps = max(settings.passes * len(pieces) / PIECES_PER_STEP, _FEWEST_STEPS)
     trainee = _new_trainee(data, pieces, settings)
-    sample = np.concatenate(
-        [piece.region.codes(0, 0) for piece in pieces[:: 1 + len(pieces) // 40]]
-    )
+    sample = np.concatenate([piece.region.wrapped() for piece in pieces[:: 1 + len(pieces) // 40]])
 
     seeds: list[Seed] = []
     rounds = range(0, settings.motifs, _MOTIFS_PER_ROUND)

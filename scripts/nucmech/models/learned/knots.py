@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from nucmech.arrays import Bools, Floats, Ints
-from nucmech.genome.tracks import dyad_offset
+from nucmech.arrays import Floats, Ints
 from nucmech.models.learned._kernels import correlate, number_words
 from nucmech.models.model import Region
 from nucmech.models.words import known_windows
@@ -32,12 +31,6 @@ def word_letters(length: int) -> Ints:
 def reverse_complements(length: int) -> Ints:
     """The number of each numbered word as read on the other strand."""
     return (3 - word_letters(length)) @ 4 ** np.arange(length)
-
-
-def known_dyads(region: Region, footprint: int) -> Bools:
-    """Which of the region's nucleosomes hold no unknown base."""
-    before = dyad_offset(footprint)
-    return known_windows(region.codes(before, footprint - 1 - before), footprint)
 
 
 @dataclass(frozen=True)
@@ -67,8 +60,7 @@ class Knots:
     def codes(self) -> NDArray[np.uint8]:
         """The bases of all features within reach."""
         flank = (self._span + len(self._taps) - 1 + self.width - self.footprint) // 2
-        before = dyad_offset(self.footprint)
-        return self.region.codes(before + flank, self.footprint - 1 - before + flank)
+        return self.region.wrapped(self.footprint, flank)
 
     def lanes(self) -> Floats:
         positions = len(self.region) + len(self._taps) + 2 * self._span
@@ -78,7 +70,7 @@ class Knots:
         """For each dyad; 0 where the nucleosome holds an unknown base."""
         energy = np.zeros(len(self.region))
         correlate(lanes.T.ravel()[self._span :], self._taps, energy)
-        energy[~known_dyads(self.region, self.footprint)] = 0
+        energy[~known_windows(self.region.wrapped(self.footprint), self.footprint)] = 0
         return energy
 
     def transpose(self, by_energy: Floats) -> Floats:
@@ -86,7 +78,7 @@ class Knots:
         taps, by_position = self._taps, self.lanes().ravel()
         reach = len(taps) - 1
         padded = np.zeros(len(by_energy) + 2 * reach)
-        known = known_dyads(self.region, self.footprint)
+        known = known_windows(self.region.wrapped(self.footprint), self.footprint)
         np.copyto(padded[reach : reach + len(by_energy)], by_energy, where=known)
         correlate(padded, taps, by_position[self._span : self._span + len(by_energy) + reach])
         return np.ascontiguousarray(by_position.reshape(-1, self.spacing).T)

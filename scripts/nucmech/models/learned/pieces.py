@@ -14,8 +14,8 @@ from nucmech.genome.genes import Genes
 from nucmech.genome.preprocessing import Map
 from nucmech.genome.tiles import Tile, spread, with_data
 from nucmech.genome.tracks import Track, dyad_offset
-from nucmech.models.learned.knots import known_dyads
 from nucmech.models.model import Region
+from nucmech.models.words import known_windows
 
 _LONGEST_BP = 1 << 15
 _SHORTEST_FOOTPRINTS = 40
@@ -99,7 +99,8 @@ def _piece(data: TrainingMap, tile: Tile) -> Piece | None:
     context = _CONTEXT_FOOTPRINTS * footprint
     sequence = _Excerpt(data.sequence, chrom, start - context, end + context)
     region = Region(sequence, data.genes, chrom, start, end)
-    counted = known_dyads(region, footprint) & np.isfinite(data.mask.read(chrom, start, end))
+    counted = known_windows(region.wrapped(footprint), footprint)
+    counted &= np.isfinite(data.mask.read(chrom, start, end))
     counted[: tile.start - start] = counted[tile.end - start :] = False
     signal = np.where(counted, data.signal.read(chrom, start, end), 0).astype(np.float32)
     total = float(signal.sum(dtype=np.float64))

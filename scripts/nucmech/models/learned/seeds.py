@@ -29,13 +29,11 @@ def find_seeds(
 
     `by_energy` is the gradient of each piece's loss in its energies. None of `tried` comes again.
     """
-    halves = 4**_HALF_BP + 1
+    halves, reach = 4**_HALF_BP + 1, 2 * _HALF_BP + _GAPS[-1]
     pull, seen = np.zeros((2, len(_GAPS), halves**2))
     for piece, gradient in zip(pieces, by_energy, strict=True):
         around = window_sums(np.pad(gradient, (footprint // 2, (footprint - 1) // 2)), footprint)
-        words = numbered_words(piece.region.codes(0, 2 * _HALF_BP + _GAPS[-1]), _HALF_BP).astype(
-            int
-        )
+        words = numbered_words(piece.region.wrapped(1, reach)[reach:], _HALF_BP).astype(int)
         for gap in _GAPS:
             spaced = halves * words[: len(around)] + words[_HALF_BP + gap :][: len(around)]
             pull[gap] += np.bincount(spaced, around, halves**2)

@@ -7,7 +7,6 @@ a gradient in that energy into gradients in its arrays.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -25,8 +24,8 @@ from nucmech.models.learned.knots import (
     reverse_complements,
     word_letters,
 )
-from nucmech.models.model import Region, Term
-from nucmech.models.words import known_windows
+from nucmech.models.model import Region
+from nucmech.models.words import known_windows, spelt
 
 Gradients = tuple[Floats, ...]
 Linearised = tuple[Floats, Callable[[Floats], Gradients]]
@@ -79,9 +78,7 @@ class PositionalWords:
 
     def to_dict(self) -> dict[str, Any]:
         """Of a word and its reverse complement only the first: the other is its mirror image."""
-        rows = zip(
-            _spelt(self.length), self.energies, reverse_complements(self.length), strict=True
-        )
+        rows = zip(spelt(self.length), self.energies, reverse_complements(self.length), strict=True)
         words = {word: row.tolist() for at, (word, row, other) in enumerate(rows) if at <= other}
         return {"spacing": self.spacing, "words": words}
 
@@ -89,9 +86,9 @@ class PositionalWords:
     def from_dict(cls, parameters: dict[str, Any]) -> Self:
         words = parameters["words"]
         length = len(min(words))
-        spelt = _spelt(length)
+        names = spelt(length)
         rows = [
-            words[spelt[at]] if at <= other else words[spelt[other]][::-1]
+            words[names[at]] if at <= other else words[names[other]][::-1]
             for at, other in enumerate(reverse_complements(length))
         ]
         return cls(_spacing(parameters), np.array(rows, float))
@@ -271,11 +268,6 @@ class GeneProfile:
 
 
 LearnedTerm = PositionalWords | Motifs | GeneProfile
-TERMS: tuple[type[Term], ...] = (PositionalWords, Motifs, GeneProfile)
-
-
-def _spelt(length: int) -> list[str]:
-    return ["".join(word) for word in product(BASES, repeat=length)]
 
 
 def _spacing(parameters: dict[str, Any]) -> int:

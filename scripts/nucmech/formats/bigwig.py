@@ -5,9 +5,11 @@ from pathlib import Path
 import numpy as np
 import pyBigWig
 
+from nucmech.atomic import PathLike, atomic
 from nucmech.formats.maps.records import Declared, Stream, on_one_chromosome
 from nucmech.formats.source import tail
-from nucmech.genome.tiles import spans
+from nucmech.genome.tiles import spans, tiles
+from nucmech.genome.tracks import Track
 
 
 def read_bigwig(file: Path) -> Stream:
@@ -31,3 +33,18 @@ def read_bigwig(file: Path) -> Stream:
                     yield records.without(start < first, None)
                 else:
                     yield Declared({})  # Shows that the reader is not stuck.
+
+
+def write_bigwig(path: PathLike, track: Track) -> None:
+    """One value per base, with zoom levels. Missing and infinite values are left out."""
+    with atomic(path) as scratch, pyBigWig.open(str(scratch), "w") as file:
+        file.addHeader(list(track.lengths.items()))
+        for chrom, start, end in tiles(track.lengths):
+            values = track.read(chrom, start, end).astype(np.float32, copy=False)
+            finite = np.isfinite(values)
+            if finite.all():
+                file.addEntries(chrom, start, values=values, span=1, step=1)
+            elif finite.any():
+                file.addEntries(
+                    chrom, start + np.flatnonzero(finite), values=values[finite], span=1
+                )
