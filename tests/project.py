@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pyBigWig
 import yaml
 
 from nucmech.workflow.config import load_config
@@ -58,3 +60,8 @@ def outputs(folder):
     kinds = ("tables", "tracks", "models")
     files = (file for kind in kinds for file in Path(folder, kind).rglob("*") if file.is_file())
     return {str(file.relative_to(folder)): file.read_bytes() for file in files}
+
+
+def bigwig_values(path, chrom):
+    with pyBigWig.open(str(path)) as file:
+        return np.array(file.values(chrom, 0, file.chroms(chrom)))

@@ -8,12 +8,14 @@ import signal
 import subprocess
 import time
 
+import numpy as np
 import pyBigWig
 import pytest
 
 from nucmech.catalogue import MODELS
+from nucmech.physics import damped_cosine
 from nucmech.store.tables import read_table
-from project import QUICK, ROOT, command, jobs_planned, outputs, snakemake
+from project import QUICK, ROOT, bigwig_values, command, jobs_planned, outputs, snakemake
 
 pytestmark = pytest.mark.xdist_group("demo")
 TRACKS = ["simulated_in_vitro", "simulated_in_vivo", *MODELS]
@@ -116,3 +118,15 @@ def test_a_split_and_killed_run_resumes_to_the_same_bytes(demo, tmp_path):
     comparable = [n for n in resumed if not any(w in n for w in ("score", "metagene", "regions"))]
     assert len(comparable) > 20
     assert [name for name in comparable if resumed[name] != whole[name]] == []
+
+
+def test_the_estimate_of_phi_can_drive_the_models_and_the_inversion(after_demo):
+    config = {"phi": {"inference": "estimate", "models": "estimate"}}
+    targets = ["models/minimal_phi.json", "tracks/simulated_in_vitro.energy_phi.bw"]
+    targets += ["tracks/simulated_in_vitro.energy.bw"]
+    snakemake(after_demo, *(f"results/demo/{target}" for target in targets), config=config)
+    model, with_phi, without = (after_demo / "results/demo" / target for target in targets)
+    phi, truth = np.array(json.loads(model.read_text())["phi"]), damped_cosine(5, 10, 50)
+    assert 0 < np.abs(phi - truth).max() < 1
+    # The in vitro map was simulated with no Phi, and none is found.
+    np.testing.assert_array_equal(bigwig_values(with_phi, "sim1"), bigwig_values(without, "sim1"))

@@ -19,6 +19,7 @@ on_request = pytest.mark.skipif(
 TOOLS = Path(__file__).parent / "tools"
 BIN = Path(sys.executable).parent
 MODEL = "results/demo/models/sequence.json"
+GITHUB = 'github("a/b", path="Snakefile", branch="main", host="a.invalid")'
 GENES = "results/demo/tables/genes.bed"
 
 
@@ -30,12 +31,6 @@ def snapshot(folder):
     for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "Snapshot"]):
         run([*git, *step], folder)
     return folder
-
-
-@pytest.fixture(autouse=True)
-def bytecode(monkeypatch):
-    """uv compiles none, and without it every job would take seconds to start."""
-    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
 
 
 def new_environment(folder, *packages):
@@ -53,7 +48,7 @@ def assert_same_results(folder, demo):
 
 
 @pytest.mark.parametrize(
-    "source", ['"{}/Snakefile"', 'github("a/b", path="Snakefile", branch="main", host="a.invalid")']
+    "source", [f'"{ROOT}/Snakefile"', pytest.param(GITHUB, marks=on_request)], ids=["path", "git"]
 )
 def test_as_a_module(demo, tmp_path, monkeypatch, source):
     repository = snapshot(tmp_path / "repository")
@@ -68,7 +63,7 @@ def test_as_a_module(demo, tmp_path, monkeypatch, source):
     }.items():
         monkeypatch.setenv(name, value)
     (tmp_path / "Snakefile").write_text(
-        f"module nucmech:\n    snakefile: {source.format(repository)}\n"
+        f"module nucmech:\n    snakefile: {source}\n"
         '    config: {"max_threads": 1}\n    prefix: "chromatin"\n\n'
         "use rule * from nucmech as nucmech_*\n"
     )

@@ -4,7 +4,6 @@ import json
 
 import numpy as np
 import pandas as pd
-import pyBigWig
 import pytest
 import yaml
 
@@ -14,7 +13,7 @@ from nucmech.genome.tracks import ArrayTrack
 from nucmech.models.simulation import draw_counts, simulate_genome, true_models
 from nucmech.physics import damped_cosine
 from nucmech.store.tables import read_table
-from project import QUICK, ROOT, snakemake
+from project import QUICK, ROOT, bigwig_values, snakemake
 
 LENGTHS = {"chrI": 50_000, "chrII": 30_000}
 
@@ -28,11 +27,6 @@ def simulate(footprint=147):
         for condition, model in truth.items()
     }
     return genome, genes, maps, truth
-
-
-def bigwig_values(path, chrom):
-    with pyBigWig.open(str(path)) as file:
-        return np.array(file.values(chrom, 0, file.chroms(chrom)))
 
 
 def test_the_papers_config_on_files_in_its_formats(tmp_path):
@@ -149,15 +143,3 @@ def test_errors_reach_the_terminal_and_leave_no_output(tmp_path):
     printed = snakemake(tmp_path, config=config, ok=False)
     assert "map.bedGraph" in printed and "line 2" in printed and "negative" in printed.lower()
     assert not list(tmp_path.rglob("*.track")) and not list(tmp_path.rglob(".partial*"))
-
-
-def test_the_estimate_of_phi_can_drive_the_models_and_the_inversion(tmp_path):
-    config = {"phi": {"inference": "estimate", "models": "estimate"}}
-    targets = ["models/minimal_phi.json", "tracks/simulated_in_vitro.energy_phi.bw"]
-    targets += ["tracks/simulated_in_vitro.energy.bw"]
-    snakemake(tmp_path, *(f"results/demo/{target}" for target in targets), config=config)
-    model, with_phi, without = (tmp_path / "results/demo" / target for target in targets)
-    phi, truth = np.array(json.loads(model.read_text())["phi"]), damped_cosine(5, 10, 50)
-    assert 0 < np.abs(phi - truth).max() < 1
-    # The in vitro map was simulated with no Phi, and none is found.
-    np.testing.assert_array_equal(bigwig_values(with_phi, "sim1"), bigwig_values(without, "sim1"))
