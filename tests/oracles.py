@@ -43,3 +43,12 @@ def by_matrices(energy, phi, footprint):
     right = solve_triangular(np.eye(size) - w * z, np.ones(size))
     total = 1 + left @ z
     return left * z * right / total, np.outer(left * z, z * right) * w / total, np.log(total)
+
+
+def ring_configurations(energy, phi, footprint):
+    """Every configuration on a circle, as (starts, total energy)."""
+    padded, found = np.pad(np.asarray(phi, float), (0, len(energy))), [((), 0.0)]
+    for starts, total in configurations(energy, phi, footprint)[1:]:
+        if (closing := starts[0] + len(energy) - starts[-1] - footprint) >= 0:
+            found.append((starts, total + padded[closing]))
+    return found
