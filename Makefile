@@ -19,9 +19,17 @@ lint: .venv/.dev
 benchmark: .venv/.run  ## measure the speed ratios of docs/benchmarks.md
 	$(BIN)/python benchmarks/speed.py
 
-shipped-models: .venv/.run  ## refit the models that ship with the package
-	$(BIN)/snakemake models --cores all --configfile config/yeast.yaml $(ARGS)
-	cp results/yeast/models/*.json scripts/nucmech/fitted/
+# $(1): the config in config/shipped/; $(2): its models, each as MODEL or SHIPPED_NAME=MODEL
+define remake
+$(BIN)/snakemake $(foreach model,$(2),results/shipped_$(1)/models/$(lastword $(subst =, ,$(model))).json) \
+	--cores all --configfile config/yeast.yaml config/shipped/$(1).yaml $(ARGS)
+$(BIN)/python config/shipped/ship.py results/shipped_$(1) $(2)
+endef
+
+shipped-models: .venv/.run  ## remake the models that ship with the package, from public files
+	$(call remake,in_vitro,in_vitro=sequence)
+	$(call remake,intrinsic,intrinsic)
+	$(call remake,in_vivo,sequence minimal combined minimal_phi combined_phi learned_sequence learned_combined)
 
 .venv/.run: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "nucmech needs Python 3.11 or newer: set PYTHON=")'

@@ -24,6 +24,8 @@ dataset_defaults:
   chain: null  # a liftOver chain from the files' assembly to the genome
   value_column: null  # a column's name or number, if the wrong one is taken; 0 counts rows
   first_base: null  # 0 or 1, for a table that does not count as its format usually does
+  templates: null  # the FASTA of a library of short templates, if the data set lies on those
+  cuts_at: null  # bp from the dyad where DNA is cut: null for MNase, 0 for H4-S47C, 52.5 for slide-seq
   with_phi: false  # true compares this in vivo map with the _phi models, and fits them to the first
 
 # ---- Optional stages. Switch off what you do not need; their targets stay available. ----
@@ -56,6 +58,7 @@ phi:
 # ---- Models ----
 
 sequence:
+  from: null  # a shipped model such as in_vitro, a model file or an .epsilon file, in place of the fit
   train_on: null  # a data set; null is the first in vitro one, or else the first
   order: 2  # the longest word, 1 to 5; the paper finds no gain beyond 2
   constrained: false  # true makes energies sum to zero: 13 parameters in place of 21
@@ -94,6 +97,14 @@ learned:  # docs/learned.md shows how these were chosen
   motifs: 32  # binding sites to look for; 0 leaves word energies alone
   penalty: 3  # on the squared parameters; raise it if held-out scores fall far below training ones
   passes: 20  # over the training data; time grows in proportion
+
+intrinsic:  # histone-DNA energies at single bases; docs/intrinsic.md shows how these were chosen
+  train_on: null  # data sets, the one that sets the scale in kT first; null is the libraries, if any
+  holdout_every: 5  # every fifth template of a library is kept from the fit; null for none
+  training_bp: 4000000  # of each map, sampled evenly
+  word_length: 3  # 1 to 4
+  penalty: 10  # on the squared energies; raise it for a small or noisy library
+  mean_occupancy: 0.5  # sets mu: this share of random DNA with 40% G+C is wrapped
 
 predict:
   # Shipped models by name, or model files. With no data sets, null is learned_sequence, and with

@@ -8,6 +8,7 @@ $defs:
     maxLength: 100
     description: letters, digits, spaces and . _ + -, starting with a letter or digit
   optional_name: &optional_name {<<: *name, type: [string, "null"]}
+  optional_names: &optional_names {type: [array, "null"], uniqueItems: true, items: *name}
   flag: &flag {type: boolean}
   number: &number {type: number}
   positive: &positive {type: number, exclusiveMinimum: 0}
@@ -45,6 +46,8 @@ $defs:
     chain: *optional_file
     value_column: {type: [integer, string, "null"], minimum: 0, minLength: 1}
     first_base: {enum: [0, 1, null]}
+    templates: *optional_file
+    cuts_at: {type: [number, "null"], minimum: 0, maximum: 1000}
     with_phi: *flag
   datasets: &datasets
     type: array
@@ -116,6 +119,7 @@ properties:
   sequence:
     <<: *section
     properties:
+      from: *optional_file
       train_on: *optional_name
       order: {type: integer, minimum: 1, maximum: 5}
       constrained: *flag
@@ -142,6 +146,15 @@ properties:
       motifs: {type: integer, minimum: 0, maximum: 128}
       penalty: *positive
       passes: *count
+  intrinsic:
+    <<: *section
+    properties:
+      train_on: *optional_names
+      holdout_every: {type: [integer, "null"], minimum: 2}
+      training_bp: *count
+      word_length: {type: integer, minimum: 1, maximum: 4}
+      penalty: *positive
+      mean_occupancy: *usual_occupancy
   predict:
     <<: *section
     properties:

@@ -1,4 +1,4 @@
-# Budding yeast, genome-wide. No in vitro map is used, so every model here is fitted in vivo.
+# Budding yeast, genome-wide. As in the paper, energies measured in vitro are set against a map in vivo.
 name: yeast
 
 # S. cerevisiae R64-1-1, from UCSC. No checksum, so that a copy without chrM serves too.
@@ -19,6 +19,8 @@ datasets:
         sha256: c73bad53c84b92e535cb4ab115a425944d979b1f2a2ad8bffe582b95dd7a3a46
       - url: https://raw.githubusercontent.com/rchereji/Detect_NDRs_and_flanking_nucleosomes/9afe2450490ce85a1b6759c404037e53075d447c/Dyads_AGH01-2_120_160.mat
         sha256: c0766528256d1011b3444f9105b371a3de8c74af6035906cea5f2d4b2ae04df7
+
+sequence: {from: in_vitro}
 
 exclude: ["chrXII:451001-469000"]  # the rDNA repeat
 holdout: [chrII, chrXIV, chrXVI]

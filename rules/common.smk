@@ -6,8 +6,16 @@ from pathlib import Path
 from snakemake.logging import logger
 
 from nucmech.errors import NucmechError
-from nucmech.catalogue import MODELS, has
-from nucmech.settings import Formula, Learning, PhiEstimate, Preprocessing, Simulation, Theory
+from nucmech.catalogue import SHIPPED, has
+from nucmech.settings import (
+    Formula,
+    Intrinsic,
+    Learning,
+    PhiEstimate,
+    Preprocessing,
+    Simulation,
+    Theory,
+)
 from nucmech.settings import WordFit, typed
 from nucmech.workflow.config import load_config
 from nucmech.file_entries import as_download, file_name
@@ -55,7 +63,7 @@ def parts(track, quantity):
 
 
 def replicates(dataset):
-    count = len(PLAN.maps[dataset]["files"])
+    count = len(PLAN.entries[dataset]["files"])
     return [work(f"tracks/{dataset}/read/{number}.track") for number in range(1, count + 1)]
 
 
@@ -81,9 +89,14 @@ def located(entry):
     return str(Path(entry).expanduser())
 
 
-def saved_model_source(name):
-    entry = PLAN.saved[name]
-    return bundled(f"scripts/nucmech/fitted/{entry}.json") if entry in MODELS else located(entry)
+def model_source(entry):
+    """The file of a model that the config names."""
+    return bundled(f"scripts/nucmech/fitted/{entry}.json") if entry in SHIPPED else located(entry)
+
+
+def sequence_of(dataset):
+    """The clean FASTA that a data set lies on."""
+    return work(f"templates/{dataset}.fa") if dataset in PLAN.libraries else GENOME
 
 
 def phi_table(use, dataset):

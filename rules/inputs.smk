@@ -59,6 +59,7 @@ rule read_genome:
     output:
         fasta=GENOME,
         index=f"{GENOME}.fai",
+        circular=f"{GENOME}.circular",
     log:
         log("read_genome"),
     benchmark:
@@ -72,6 +73,30 @@ rule read_genome:
         code=code("inputs/read_genome"),
     script:
         "../scripts/inputs/read_genome.py"
+
+
+rule read_templates:
+    """Copy a library's templates as a clean, indexed FASTA."""
+    input:
+        fasta=lambda w: located(PLAN.entries[w.library]["templates"]),
+    output:
+        fasta=work("templates/{library}.fa"),
+        index=work("templates/{library}.fa.fai"),
+    log:
+        log("read_templates/{library}"),
+    benchmark:
+        timing("read_templates/{library}")
+    wildcard_constraints:
+        library=one_of(PLAN.libraries),
+    conda:
+        "../envs/files.yaml"
+    threads: 1
+    resources:
+        **needs("read_genome"),
+    params:
+        code=code("inputs/read_templates"),
+    script:
+        "../scripts/inputs/read_templates.py"
 
 
 if PLAN.has_genes:
@@ -102,9 +127,9 @@ if PLAN.has_genes:
 rule read_map:
     """Count one replicate's dyads, or read its occupancy."""
     input:
-        map=lambda w: located(PLAN.maps[w.dataset]["files"][int(w.replicate) - 1]),
-        chain=lambda w: located(PLAN.maps[w.dataset].get("chain")),
-        genome=GENOME,
+        map=lambda w: located(PLAN.entries[w.dataset]["files"][int(w.replicate) - 1]),
+        chain=lambda w: located(PLAN.entries[w.dataset]["chain"]),
+        genome=lambda w: sequence_of(w.dataset),
     output:
         track=work("tracks/{dataset}/read/{replicate}.track"),
     log:
@@ -112,6 +137,7 @@ rule read_map:
     benchmark:
         timing("read_map/{dataset}.{replicate}")
     wildcard_constraints:
+        dataset=one_of(PLAN.entries),
         replicate=r"\d+",
     conda:
         "../envs/files.yaml"

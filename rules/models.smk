@@ -1,9 +1,33 @@
-# The paper's models, the likelihood-trained ones and saved ones, and what each is made of.
+# The paper's models, fitted on the training chromosomes, and saved models.
 
-FITTED_LEARNED = PLAN.among("likelihood")
+SEQUENCE_SOURCE = config["sequence"]["from"]
 
 
-if PLAN.datasets:
+if SEQUENCE_SOURCE:
+
+    rule take_sequence:
+        """Take the sequence model's energies from another model, in place of the fit."""
+        input:
+            model=model_source(SEQUENCE_SOURCE),
+            genome=GENOME,
+        output:
+            model=model_file("sequence"),
+        log:
+            log("take_sequence"),
+        benchmark:
+            timing("take_sequence")
+        conda:
+            "../envs/compute.yaml"
+        threads: 1
+        resources:
+            **needs("whole_genome"),
+        params:
+            footprint=FOOTPRINT,
+            code=code("models/take_sequence"),
+        script:
+            "../scripts/models/take_sequence.py"
+
+elif PLAN.datasets:
 
     rule fit_sequence:
         """Fit position-independent word energies to a map's one-body energies."""
@@ -29,6 +53,32 @@ if PLAN.datasets:
             code=code("models/fit_sequence"),
         script:
             "../scripts/models/fit_sequence.py"
+
+
+rule add_phi:
+    """Give the sequence model the config's Phi, and change nothing else."""
+    input:
+        model=model_file("sequence"),
+        phi=lambda w: phi_table("models", PLAN.trainers["minimal_phi"]),
+    output:
+        model=model_file("{model}"),
+    log:
+        log("add_phi/{model}"),
+    benchmark:
+        timing("add_phi/{model}")
+    wildcard_constraints:
+        model=one_of(name for name in PLAN.among("words") if has(name, "phi")),
+    localrule: True
+    conda:
+        "../envs/compute.yaml"
+    threads: 1
+    resources:
+        **needs("light"),
+    params:
+        formula=FORMULA,
+        code=code("models/add_phi"),
+    script:
+        "../scripts/models/add_phi.py"
 
 
 rule tabulate_words:
@@ -113,94 +163,10 @@ rule fit_barriers:
         "../scripts/models/fit_barriers.py"
 
 
-if FITTED_LEARNED:
-
-    rule fit_learned:
-        """Train learned_sequence, and from there, with genes, learned_combined."""
-        input:
-            replicates=replicates(PLAN.trainers[FITTED_LEARNED[0]]),
-            density=parts(PLAN.trainers[FITTED_LEARNED[0]], "density"),
-            genome=GENOME,
-            genes=GENES,
-        output:
-            models=[model_file(name) for name in FITTED_LEARNED],
-            biases=[work(f"cutting_bias/{name}.json") for name in FITTED_LEARNED],
-        log:
-            log("fit_learned"),
-        benchmark:
-            timing("fit_learned")
-        conda:
-            "../envs/compute.yaml"
-        threads: threads_for("fit_learned")
-        resources:
-            **needs("fit_learned"),
-        params:
-            signal=PLAN.maps[PLAN.trainers[FITTED_LEARNED[0]]]["signal"],
-            settings=typed(Learning, config["learned"]),
-            holdout=config["holdout"],
-            trained_on={name: PLAN.trained_on(name) for name in FITTED_LEARNED},
-            footprint=FOOTPRINT,
-            code=code("models/fit_learned"),
-        script:
-            "../scripts/models/fit_learned.py"
-
-
-rule tabulate_learned:
-    """Write out a learned model's terms, with the combined model's Gaussians beside its profiles."""
-    input:
-        model=model_file("{model}"),
-        bias=work("cutting_bias/{model}.json"),
-        gaussian=lambda w: (
-            model_file("combined") if has(w.model, "gene_ends") and WITH_BARRIERS else []
-        ),
-    output:
-        table=result("tables/{model}.terms.tsv"),
-    log:
-        log("tabulate_learned/{model}"),
-    benchmark:
-        timing("tabulate_learned/{model}")
-    wildcard_constraints:
-        model=one_of(FITTED_LEARNED),
-    localrule: True
-    conda:
-        "../envs/compute.yaml"
-    threads: 1
-    resources:
-        **needs("light"),
-    params:
-        code=code("models/tabulate_learned"),
-    script:
-        "../scripts/models/tabulate_learned.py"
-
-
-rule plot_learned:
-    """Draw a learned model's terms."""
-    input:
-        table=result("tables/{model}.terms.tsv"),
-    output:
-        figure(result("figures/{model}"), "learned", "Models", item="{model}"),
-    log:
-        log("plot_learned/{model}"),
-    benchmark:
-        timing("plot_learned/{model}")
-    wildcard_constraints:
-        model=one_of(FITTED_LEARNED),
-    conda:
-        "../envs/plot.yaml"
-    threads: 1
-    resources:
-        **needs("figure"),
-    params:
-        title=lambda w: f"{w.model}, fitted to {PLAN.label(PLAN.trainers[w.model])}",
-        code=code("models/plot_learned"),
-    script:
-        "../scripts/models/plot_learned.py"
-
-
 rule adopt_model:
     """Take a saved model into the run, with the mu or mean occupancy asked for."""
     input:
-        model=lambda w: saved_model_source(w.model),
+        model=lambda w: model_source(PLAN.saved[w.model]),
         genome=GENOME,
         genes=GENES,
     output:

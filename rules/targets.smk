@@ -21,13 +21,15 @@ PREDICTIONS = expand(
         result("tracks/{name}.energy.bw"),
         result("tables/{name}.nucleosomes.bed"),
     ],
-    name=PLAN.saved,
+    name=[*PLAN.saved, *([] if FITTED else PLAN.trainers)],
 )
+INTRINSIC = expand(rules.plot_learned.output, model=PLAN.among("rotation"))
 STEPS = {"theory": THEORY, "interactions": INTERACTIONS, "energies": ENERGIES, "learned": LEARNED}
 EVERYTHING = [
     *PAPER,
     *QUALITY,
     *PREDICTIONS,
+    *INTRINSIC,
     *(path for step, paths in STEPS.items() if FITTED and config["steps"][step] for path in paths),
     *expand(result("tracks/{name}.occupancy.bw"), name=PLAN.datasets + PLAN.models),
     *expand(rules.plot_region.output, region=PLAN.regions),
@@ -78,7 +80,7 @@ rule interactions:
 
 
 rule models:
-    """Every model's parameter file. With config/yeast.yaml, these are the shipped models."""
+    """Every model's parameter file."""
     input:
         map(model_file, PLAN.models),
         RECORD,

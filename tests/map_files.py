@@ -4,8 +4,10 @@ import gzip
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pyBigWig
 import pysam
+import rdata
 from scipy.io import savemat
 
 from nucmech.formats.maps.importing import import_map
@@ -143,6 +145,10 @@ TEXTS = {
         "dyads",
         lambda n: _rows((i, 1, len(v), ";".join(map(str, v))) for i, v in enumerate(n.values(), 1)),
     ),
+    "templates.txt": (
+        "dyads",
+        lambda n: "".join(f">{c}\n{','.join(map(str, v))}\n" for c, v in n.items()),
+    ),
     "fragments.bed": ("fragments", lambda n: _rows(_fragments(n))),
     "pairs.bedpe": (
         "fragments",
@@ -158,6 +164,7 @@ BINARIES = {
     "reads.bam": "reads",
     "counts.bw": "dyads",
     "dyads.mat": "dyads",
+    "frame.RData": "dyads",
 }
 FORMATS = [*TEXTS, *BINARIES]
 
@@ -177,6 +184,11 @@ def write(folder, name, counts, zipped=False):
         ):
             for record in source:
                 target.write(record)
+    elif name.endswith("RData"):
+        frame = pd.DataFrame(
+            [(c, i + 1, n) for c, i, n in _bases(counts)], columns=["chr", "pos", "count"]
+        )
+        rdata.write_rda(path, {"map": frame})
     elif name.endswith("bw"):
         with pyBigWig.open(str(path), "w") as file:
             file.addHeader(list(LENGTHS.items()))

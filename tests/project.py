@@ -13,6 +13,7 @@ from nucmech.workflow.config import load_config
 from nucmech.workflow.plan import Plan
 
 ROOT = Path(__file__).resolve().parents[1]
+CASES = ROOT / "tests/cases"
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 QUICK = {"steps": dict.fromkeys(["theory", "interactions", "energies", "learned"], False)}
 

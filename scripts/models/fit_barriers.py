@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 from nucmech.formats.phi import chosen_phi
 from nucmech.formats.regions import training_chromosomes
-from nucmech.models.barrier_fit import equivalent_mean_energy, fit_barrier_model, flat_model
+from nucmech.models.barrier_fit import fit_barrier_model, flat_model
+from nucmech.models.prediction import equivalent_mean_energy
 from nucmech.store.genes import read_genes
 from nucmech.store.genome import Genome
 from nucmech.store.models import read_model, write_model

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from nucmech.formats.regions import training_chromosomes
+from nucmech.models.scope import with_gc_range
 from nucmech.models.sequence_fit import fit_sequence_model
 from nucmech.store.genome import Genome
 from nucmech.store.models import write_model
@@ -20,4 +21,4 @@ with job(snakemake):
     model = fit_sequence_model(
         genome, energy, mus, params.footprint, params.settings, snakemake.threads
     )
-    write_model(snakemake.output.model, model.noting(params.trained_on))
+    write_model(snakemake.output.model, with_gc_range(model, genome, mus).noting(params.trained_on))

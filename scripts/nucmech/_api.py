@@ -6,19 +6,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import numpy as np
-
 from nucmech.arrays import Floats, Ints
 from nucmech.atomic import PathLike
-from nucmech.catalogue import MODELS
 from nucmech.errors import InputError
+from nucmech.formats.saved_models import open_model
 from nucmech.genome.genes import Genes
-from nucmech.genome.tracks import ArrayTrack, Track, by_start, encode
+from nucmech.genome.tracks import ArrayTrack, Track, encode, is_circular
 from nucmech.models.model import Model
-from nucmech.models.prediction import predict, with_density
-from nucmech.physics.configurations import most_probable_configuration
+from nucmech.models.prediction import at_dyads, place, predict, with_density
+from nucmech.models.scope import warn_outside_scope
 from nucmech.physics.forward import occupancy
-from nucmech.store.models import read_model
 
 _IUPAC = set("ACGTURYSWKMBDHVN")
 
@@ -32,11 +29,17 @@ class Prediction:
     energy: Floats
     """u - mu in kT for a dyad on this base; NaN where no nucleosome fits."""
     _model: Model
+    _sequence: Track
+    _chrom: str
+
+    @property
+    def circular(self) -> bool:
+        return is_circular(self._sequence, self._chrom)
 
     @cached_property
     def nucleosomes(self) -> Ints:
         """The 0-based starts of the most probable configuration."""
-        return most_probable_configuration(*self._model.system(self.energy))
+        return place(self._model, self.energy, self.circular)
 
 
 class SavedModel:
@@ -48,7 +51,12 @@ class SavedModel:
         self.trained_on: dict[str, Any] = model.trained_on
 
     def predict(
-        self, sequence: str, *, mu: float | None = None, mean_occupancy: float | None = None
+        self,
+        sequence: str,
+        *,
+        mu: float | None = None,
+        mean_occupancy: float | None = None,
+        circular: bool = False,
     ) -> Prediction:
         """Predict on one sequence, with the model's own mu unless one of the options is given."""
         letters = "".join(sequence.split()).upper()
@@ -59,7 +67,7 @@ class SavedModel:
             )
         if not letters:
             raise InputError("the sequence is empty.")
-        track = ArrayTrack({"": encode(letters.encode())})
+        track = ArrayTrack({"": encode(letters.encode())}, [""] if circular else [])
         return self._predict_all(track, None, mu, mean_occupancy)[""]
 
     def predict_fasta(
@@ -69,8 +77,12 @@ class SavedModel:
         *,
         mu: float | None = None,
         mean_occupancy: float | None = None,
+        circular: bool | None = None,
     ) -> dict[str, Prediction]:
-        """Predict on each record of a FASTA file. Models with barriers need a `genes` file."""
+        """Predict on each record of a FASTA or GenBank file. Models with barriers need `genes`.
+
+        `circular` overrides what the file says of its records.
+        """
         from nucmech.formats.genes.importing import import_genes
         from nucmech.formats.sequence import import_genome
         from nucmech.store.genome import Genome
@@ -79,28 +91,27 @@ class SavedModel:
             clean = Path(folder, "genome.fa")
             import_genome(fasta, clean)
             genome = Genome(clean)
-            track = ArrayTrack({chrom: genome.read(chrom) for chrom in genome.lengths})
+            rings = genome.circular if circular is None else set(genome.lengths if circular else ())
+            track = ArrayTrack({chrom: genome.read(chrom) for chrom in genome.lengths}, rings)
         transcripts = None if genes is None else import_genes(genes, track.lengths)
         return self._predict_all(track, transcripts, mu, mean_occupancy)
 
     def _predict_all(
         self, sequence: Track, genes: Genes | None, mu: float | None, mean_occupancy: float | None
     ) -> dict[str, Prediction]:
+        warn_outside_scope(self._model, sequence)
         model = with_density(self._model, sequence, genes, mu, mean_occupancy)
         predictions = {}
         for chrom, length in sequence.lengths.items():
             energy, density = predict(model, sequence, genes, chrom)
-            dyads = np.zeros(length)
-            by_start(dyads, model.footprint)[:] = density
-            covered = occupancy(density, model.footprint)[:length]
-            predictions[chrom] = Prediction(covered, dyads, energy, model)
+            dyads = at_dyads(density, length, model.footprint)
+            covered = occupancy(density, model.footprint)
+            if is_circular(sequence, chrom) and length >= model.footprint:
+                covered[: model.footprint - 1] += covered[length:]
+            predictions[chrom] = Prediction(covered[:length], dyads, energy, model, sequence, chrom)
         return predictions
 
 
 def load_model(model: PathLike = "learned_sequence") -> SavedModel:
-    """A model shipped with nucmech, by name, or a file from the models folder of a run."""
-    if model in MODELS:
-        return SavedModel(read_model(Path(__file__).parent / "fitted" / f"{model}.json"))
-    if not Path(model).is_file():
-        raise InputError(f"{model} is no file, nor one of the shipped models: {', '.join(MODELS)}.")
-    return SavedModel(read_model(model))
+    """A shipped model by name, a file from the models folder of a run, or an .epsilon file."""
+    return SavedModel(open_model(model))

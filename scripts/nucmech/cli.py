@@ -1,12 +1,15 @@
 """The `nucmech` command."""
 
 import argparse
+import gc
+import logging
 import os
 import sys
 from pathlib import Path
 
 from nucmech import __version__
 from nucmech.atomic import atomic
+from nucmech.catalogue import MODELS, SHIPPED, has
 from nucmech.errors import InputError, NucmechError
 from nucmech.formats.text.encoding import decode
 
@@ -18,23 +21,56 @@ _CONFIG_FLAGS = ("--configfile", "--configfiles")
 
 
 def main() -> None:
+    logging.basicConfig(format="nucmech %(levelname)s: %(message)s")
+    try:
+        if sys.argv[1:2] == ["run"]:
+            command = [sys.executable, "-m", "snakemake", *snakemake_arguments(sys.argv[2:])]
+            os.execv(sys.executable, command)
+        arguments = _parser().parse_args()
+        if arguments.command == "init":
+            write_starter(arguments.path)
+        elif arguments.command == "models":
+            for name in SHIPPED:
+                print(f"{name:<17} {MODELS[name].use}{' Needs genes.' * has(name, 'gene_ends')}")
+        else:
+            # Searching the libraries' objects for cycles would be a fifth of the time.
+            gc.disable()
+            from nucmech._construct import predict_to_folder
+
+            print(predict_to_folder(arguments))
+            gc.freeze()
+    except (NucmechError, OSError) as error:
+        sys.exit(f"nucmech: {error}")
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="nucmech", description="Nucleosome energies and maps.")
     parser.add_argument("--version", action="version", version=f"nucmech {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
+    predict = commands.add_parser(
+        "predict", help="place nucleosomes on a sequence; needs no config"
+    )
+    predict.add_argument("sequence", help="a FASTA or GenBank file, or the bases themselves")
+    predict.add_argument(
+        "--model", default="intrinsic", help="a shipped one or a file; default: intrinsic"
+    )
+    predict.add_argument("--out", type=Path, default=Path("prediction"), help="default: prediction")
+    shape = predict.add_mutually_exclusive_group()
+    shape.add_argument("--circular", action="store_true", default=None, help="whatever a file says")
+    shape.add_argument("--linear", action="store_false", dest="circular", default=None)
+    density = predict.add_mutually_exclusive_group()
+    density.add_argument("--mean-occupancy", type=float, help="the share of the DNA to be wrapped")
+    density.add_argument("--mu", type=float, help="the histones' chemical potential, in kT")
+    predict.add_argument("--genes", help="an annotation, for the models that need one")
+    commands.add_parser("models", help="list the shipped models, and when to use each")
+    init = commands.add_parser("init", help="write a commented starter config")
+    init.add_argument("path", nargs="?", type=Path, default=_CONFIG, help="default: config.yaml")
     commands.add_parser(
         "run",
         add_help=False,
         help="run the workflow here, with config.yaml if there is one; arguments go to Snakemake",
     )
-    init = commands.add_parser("init", help="write a commented starter config")
-    init.add_argument("path", nargs="?", type=Path, default=_CONFIG, help="default: config.yaml")
-    try:
-        if sys.argv[1:2] == ["run"]:
-            command = [sys.executable, "-m", "snakemake", *snakemake_arguments(sys.argv[2:])]
-            os.execv(sys.executable, command)
-        write_starter(parser.parse_args().path)
-    except (NucmechError, OSError) as error:
-        sys.exit(f"nucmech: {error}")
+    return parser
 
 
 def write_starter(path: Path) -> None:

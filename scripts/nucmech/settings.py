@@ -93,6 +93,13 @@ class Learning(NamedTuple):
     passes: int
 
 
+class Intrinsic(NamedTuple):
+    training_bp: int
+    word_length: int
+    penalty: float
+    mean_occupancy: float
+
+
 class Ansatz(NamedTuple):
     mean_energy: float
     sd: float

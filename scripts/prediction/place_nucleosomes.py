@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from nucmech.formats.exports import write_nucleosomes
-from nucmech.physics.configurations import most_probable_configuration
+from nucmech.models.prediction import place
 from nucmech.store.models import read_model
 from nucmech.store.tracks import TrackFile
 from nucmech.workflow.job import job
@@ -13,8 +13,5 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     model, energy = read_model(snakemake.input.model), TrackFile(snakemake.input.energy)
-    starts = (
-        (chrom, most_probable_configuration(*model.system(energy.read(chrom))))
-        for chrom in energy.lengths
-    )
+    starts = ((c, place(model, energy.read(c), c in energy.circular)) for c in energy.lengths)
     write_nucleosomes(snakemake.output.bed, starts, model.footprint)

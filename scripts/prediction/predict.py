@@ -27,11 +27,14 @@ with job(snakemake):
         write_track(snakemake.output.energy, genome.lengths, chroms) as energies,
         write_track(snakemake.output.density, genome.lengths, chroms) as densities,
     ):
+        energies.circular = densities.circular = genome.circular
 
         def store(chrom: str) -> None:
             energy, density = predict(model, genome, genes, chrom)
             energies.write(chrom, energy)
-            densities.write(chrom, density, start=dyad_offset(model.footprint))
+            first = dyad_offset(model.footprint)
+            densities.write(chrom, density[: max(len(energy) - first, 0)], start=first)
+            densities.write(chrom, density[max(len(energy) - first, 0) :])  # past a circle's origin
 
         thread_map(store, chroms, snakemake.threads)
 

@@ -12,12 +12,12 @@ import numpy as np
 import pyBigWig
 import pytest
 
-from nucmech.catalogue import MODELS
 from nucmech.physics import damped_cosine
 from nucmech.store.tables import read_table
-from project import QUICK, ROOT, bigwig_values, command, jobs_planned, outputs, snakemake
+from project import QUICK, ROOT, bigwig_values, command, jobs_planned, outputs, plan, snakemake
 
 pytestmark = pytest.mark.xdist_group("demo")
+MODELS = plan().models
 TRACKS = ["simulated_in_vitro", "simulated_in_vivo", *MODELS]
 
 

@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 import nucmech
+from libraries import simulated_library
 from nucmech.formats.exports import write_bed, write_bedgraph, write_fasta
 from nucmech.genome.tracks import ArrayTrack
 from nucmech.models.simulation import draw_counts, simulate_genome, true_models
@@ -112,6 +113,9 @@ def test_a_genome_alone_gives_what_python_gives(tmp_path):
     chroms["chrII"][5000:9000] = 4
     chroms |= {"construct": chroms["chrI"][:200], "oligo": chroms["chrI"][:60]}
     write_fasta(tmp_path / "ref.fa", ArrayTrack(chroms))
+    ring = "".join("ACGT"[code] for code in chroms["chrI"][:900])
+    with (tmp_path / "ref.fa").open("a") as file:
+        file.write(f">plasmid [topology=circular]\n{ring}\n")
     write_bed(tmp_path / "genes.bed", genes)
     config = {"genome": "ref.fa", "genes": "genes.bed", "predict": {"mean_occupancy": 0.7}}
     snakemake(tmp_path, config=config)
@@ -143,3 +147,19 @@ def test_errors_reach_the_terminal_and_leave_no_output(tmp_path):
     printed = snakemake(tmp_path, config=config, ok=False)
     assert "map.bedGraph" in printed and "line 2" in printed and "negative" in printed.lower()
     assert not list(tmp_path.rglob("*.track")) and not list(tmp_path.rglob(".partial*"))
+
+
+def test_a_library_of_templates_alone_gives_its_own_energies(tmp_path):
+    templates, signals, _ = simulated_library(100, cuts_at=52)
+    write_fasta(tmp_path / "library.fa", ArrayTrack(templates))
+    records = (f">{name}\n{','.join(map(str, signal))}\n" for name, signal in signals.items())
+    (tmp_path / "dyads.txt").write_text("".join(records))
+    dataset = {"name": "mine", "condition": "in_vitro", "signal": "dyads", "files": ["dyads.txt"]}
+    config = {"datasets": [dataset | {"templates": "library.fa", "cuts_at": 52}]}
+    assert "plot_learned" in snakemake(tmp_path, "-n", config=config)
+    snakemake(tmp_path, "models", config=config)
+    (scores,) = read_table(tmp_path / "results/library/tables/intrinsic.scores.tsv").itertuples()
+    assert scores.held_out and scores.windows == 20 and scores.mean_r > 0.4
+    assert (
+        nucmech.load_model(tmp_path / "results/library/models/intrinsic.json").name == "intrinsic"
+    )

@@ -1,4 +1,5 @@
 import gzip
+import re
 
 import pytest
 
@@ -6,6 +7,27 @@ from nucmech import InputError
 from nucmech.formats import sequence
 from nucmech.formats.sequence import import_genome
 from nucmech.store.genome import Genome
+from project import CASES
+
+
+@pytest.mark.parametrize("change", [str, str.upper, lambda text: re.sub(" +", " ", text, count=5)])
+def test_genbank_gives_its_bases_and_its_shape(tmp_path, change):
+    text = (CASES / "plasmid.gb").read_text()
+    (tmp_path / "in").write_text(
+        change(text) + text.replace("plasmid", "cut").replace("circular", "linear")
+    )
+    assert list(import_genome(tmp_path / "in", tmp_path / "out.fa").values()) == [1200, 1200]
+    genome = Genome(tmp_path / "out.fa")
+    assert genome.circular == {change("plasmid")} and genome.read("cut", 0, 4).tolist() == [
+        0,
+        0,
+        1,
+        0,
+    ]
+    for damaged, message in ((text[:-90], "closing"), (text.replace("aacaac", ""), "states 1,200")):
+        (tmp_path / "in").write_text(damaged)
+        with pytest.raises(InputError, match=message):
+            import_genome(tmp_path / "in", tmp_path / "out.fa")
 
 
 def test_an_untidy_fasta_is_read_right(tmp_path):

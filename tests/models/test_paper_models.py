@@ -9,11 +9,11 @@ from nucmech.genome.genes import Gene, Genes
 from nucmech.genome.preprocessing import Map, prepare
 from nucmech.genome.tiles import Tile
 from nucmech.genome.tracks import ArrayTrack, by_start
-from nucmech.models.barrier_fit import equivalent_mean_energy, fit_barrier_model
+from nucmech.models.barrier_fit import fit_barrier_model
 from nucmech.models.barriers import Barrier, GeneBarriers
 from nucmech.models.inference import chemical_potential, infer_energy
 from nucmech.models.model import Model, Region
-from nucmech.models.prediction import energy_moments, predict, with_density
+from nucmech.models.prediction import energy_moments, equivalent_mean_energy, predict, with_density
 from nucmech.models.sequence_fit import fit_sequence_model
 from nucmech.models.simulation import simulate_genome, true_models
 from nucmech.physics import damped_cosine, equilibrium

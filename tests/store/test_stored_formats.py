@@ -83,7 +83,7 @@ def test_a_model_reads_back_exactly_and_other_files_are_refused(tmp_path):
     assert vars(replace(stored, terms=(), phi=0)) == vars(replace(model, terms=(), phi=0))
     content = json.loads(path.read_text())
     for text, message in [
-        (json.dumps(content | {"version": 2}), "newer nucmech"),
+        (json.dumps(content | {"version": 99}), "newer nucmech"),
         (json.dumps(content | {"terms": [{"kind": "words"}]}), "not a whole"),
         (path.read_text()[:200], "not a whole"),
         ("[]", "not a whole"),

@@ -16,7 +16,7 @@ def dataset(name="wt", condition="in_vivo", **more):
 def test_nothing_of_the_demo_leaks_into_a_users_config():
     mine = plan(name="mine", genome="ref.fa", genes="genes.bed", datasets=[dataset()])
     assert "sim" not in str({k: v for k, v in mine.config.items() if k != "simulation"})
-    assert not mine.simulated and mine.datasets == ["wt"] and len(mine.models) == 7
+    assert not mine.simulated and mine.datasets == ["wt"] and len(mine.models) == 8
     assert mine.label("sequence") == "sequence (fitted in vivo)"
 
 
@@ -67,6 +67,8 @@ def test_values_are_read_as_people_and_command_lines_write_them():
         ({"genome": {"sha256": "0" * 64}}, "needs a url"),
         ({"name": "../up"}, "should be letters"),
         ({"datasets": [dataset(fragment_lengths=[180, 120])]}, "shortest, longest"),
+        ({"datasets": [dataset()], "sequence": {"from": "in_vitr"}}, "Did you mean 'in_vitro'"),
+        ({"sequence": {"from": "in_vitro"}}, "needs data sets"),
         ({"name": "theory"}, "another name"),
         ({"preprocessing": {"max_occupancy": 1}}, "max_occupancy"),
         ({"preprocessing": {"sigma": float("nan")}}, "sigma"),
@@ -102,6 +104,20 @@ def test_mistakes_are_refused_with_their_remedy(given, message):
 )
 def test_the_models_follow_from_the_data(given, models):
     assert plan(genome="ref.fa.gz", **given).models == models
+
+
+def test_a_data_set_may_have_the_name_of_a_model_that_the_run_lacks():
+    names = ["in_vitro", "intrinsic", "sequence_phi"]
+    mine = plan(genome="g", genes="g", datasets=list(map(dataset, names)))
+    assert mine.datasets == names and not set(names) & set(mine.models)
+
+
+def test_figure_8_shows_the_sequence_model_with_phi_beside_the_others_that_have_it():
+    rows = [row["models"] for row in plan().metagene_rows()]
+    assert rows == [
+        ["sequence", "minimal", "combined"],
+        ["sequence_phi", "minimal_phi", "combined_phi"],
+    ]
 
 
 def test_one_entry_adds_a_model_whatever_its_name(monkeypatch):

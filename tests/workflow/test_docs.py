@@ -8,7 +8,7 @@ import yaml
 
 import nucmech
 from nucmech import physics
-from nucmech.catalogue import MODELS, has
+from nucmech.catalogue import SHIPPED, has
 from project import ROOT, plan
 
 PAGES = [ROOT / "README.md", ROOT / "results/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -42,11 +42,13 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), (page.name, target)
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", SHIPPED)
 def test_shipped_models_open_and_say_what_they_were_fitted_to(name):
     model = nucmech.load_model(name)
-    assert model.name == name and not model.trained_on["simulated"]
-    assert not set(model.trained_on["chromosomes"]) & set(model.trained_on["held_out"])
+    facts = model.trained_on
+    assert model.name == name and not facts["simulated"]
+    assert ("gc_range" in facts) == has(name, "sequence")
+    assert not set(facts.get("chromosomes", [])) & set(facts.get("held_out", []))
     if not has(name, "gene_ends"):
         rich, poor = (model.predict(unit * 300).energy for unit in ("GCAGT", "AAAAT"))
         assert np.nanmean(rich) < np.nanmean(poor)

@@ -75,14 +75,27 @@ def _about_data(run: Run) -> Iterator[Claim]:
 
 def _about_sequence(run: Run) -> Iterator[Claim]:
     model = run.models["sequence"]
-    facts, order = model.trained_on, model.term(WordEnergies).order
-    source = f"The paper fits Zhang's in vitro map; ours is fitted to {facts['dataset']}"
-    in_vitro = facts["condition"] == "in_vitro"
-    source += "." if in_vitro else ", in vivo."
+    facts = model.trained_on
+    origin = f"taken from {facts['from']}" if "from" in facts else f"fitted to {facts['dataset']}"
+    source = f"The paper fits Zhang's in vitro map; ours is {origin}"
+    source += ", in vivo." if facts.get("condition") == "in_vivo" else "."
 
     def judged(agrees: bool) -> str:
-        return verdict(agrees) if in_vitro else _OTHER_DATA
+        return verdict(agrees) if facts.get("condition") == "in_vitro" else _OTHER_DATA
 
+    if "from" not in facts:
+        yield from _about_the_fit(model, source)
+    spread = energy_moments(model, run.genome, None)[1]
+    claim, ours = "Standard deviation of the sequence energies", f"{spread:.2f} kT"
+    yield Claim(claim, "0.61 kT", ours, judged(abs(spread - 0.61) < 0.1), source)
+    yield Claim("Sequence energies are small", "< 1 kT", ours, verdict(spread < 1), source)
+    mean = run.mean_occupancy["sequence"]
+    outcome = judged(abs(mean - 0.2024) <= _OCCUPANCY_TOLERANCE)
+    yield Claim("Mean occupancy of the sequence model", "0.2024", f"{mean:.4f}", outcome, source)
+
+
+def _about_the_fit(model: Model, source: str) -> Iterator[Claim]:
+    facts, order = model.trained_on, model.term(WordEnergies).order
     rank = RANKS[order - 1]
     note = "Of the matrix of word counts on the training sequence."
     agrees = verdict(facts["rank"] == rank)
@@ -94,13 +107,6 @@ def _about_sequence(run: Run) -> Iterator[Claim]:
             f"where a map carries MNase's cutting bias. {source}"
         )
         yield Claim(claim, "0.9967", f"{r:.4f}", verdict(r > 0.99), note)
-    spread = energy_moments(model, run.genome, None)[1]
-    claim, ours = "Standard deviation of the sequence energies", f"{spread:.2f} kT"
-    yield Claim(claim, "0.61 kT", ours, judged(abs(spread - 0.61) < 0.1), source)
-    yield Claim("Sequence energies are small", "< 1 kT", ours, verdict(spread < 1), source)
-    mean = run.mean_occupancy["sequence"]
-    outcome = judged(abs(mean - 0.2024) <= _OCCUPANCY_TOLERANCE)
-    yield Claim("Mean occupancy of the sequence model", "0.2024", f"{mean:.4f}", outcome, source)
 
 
 def _about_barriers(run: Run) -> Iterator[Claim]:
@@ -128,7 +134,7 @@ def _about_barriers(run: Run) -> Iterator[Claim]:
 
 
 def _about_sequence_share(run: Run) -> Iterator[Claim]:
-    condition = run.models["sequence"].trained_on["condition"].replace("_", " ")
+    condition = run.models["sequence"].trained_on.get("condition", "unknown").replace("_", " ")
     for interaction, names in _COMPARED.items():
         pair = [run.models[name].term(GeneBarriers) for name in names]
         for anchor in ANCHORS:

@@ -14,7 +14,6 @@ from nucmech.models.model import Model
 from nucmech.models.words import spelt
 
 _SMOOTH_WORDS = ("AAAA", "ATAT", "GCGC", "CCCC")
-_WEAK, _STRONG = ("AA", "AT", "TA", "TT"), ("CC", "CG", "GC", "GG")
 _SHOWN_MOTIFS = 6
 # A letter is spelt if it holds this share of its place's Boltzmann weight.
 _CLEAR_LETTER = 0.6
@@ -24,9 +23,9 @@ def learned_table(model: Model, bias: Model, gaussian: Model | None) -> pd.DataF
     """Panels: words, rotation, bias, motifs, phi, tss and tts, where the model has them."""
     words = [term for term in model.terms if isinstance(term, PositionalWords)]
     tables = [_smooth_words([term for term in words if term.length == 4], model.footprint)]
-    tables += [_dinucleotides("rotation", term) for term in words if term.length == 2]
+    tables += [weak_and_strong("rotation", term) for term in words if term.length == 2]
     if bias.terms:
-        tables.append(_dinucleotides("bias", bias.term(PositionalWords)))
+        tables.append(weak_and_strong("bias", bias.term(PositionalWords)))
     tables += [_motifs(term) for term in model.terms if isinstance(term, Motifs)]
     if len(model.phi):
         tables.append(curve_table("phi", np.arange(len(model.phi)), {"phi": model.phi}))
@@ -44,9 +43,15 @@ def _smooth_words(terms: Sequence[PositionalWords], footprint: int) -> pd.DataFr
     return curve_table("words", distances, {word: energy(word) for word in _SMOOTH_WORDS})
 
 
-def _dinucleotides(panel: str, term: PositionalWords) -> pd.DataFrame:
+def weak_and_strong(panel: str, term: PositionalWords) -> pd.DataFrame:
+    """The mean energy of the words made of A and T alone, and of C and G alone."""
+    words = spelt(term.length)
     curves = {
-        "/".join(group): np.mean([_row(term, w) for w in group], 0) for group in (_WEAK, _STRONG)
+        "/".join(group) if term.length == 2 else f"{term.length} bases of {'/'.join(letters)}": (
+            np.mean([_row(term, word) for word in group], 0)
+        )
+        for letters in ("AT", "CG")
+        if (group := [word for word in words if set(word) <= set(letters)])
     }
     return curve_table(panel, -term.offsets, curves)
 

@@ -18,8 +18,10 @@ _WALL_DISTANCE = 5000
 
 
 def word_table(model: Model) -> pd.DataFrame:
-    words = model.term(WordEnergies)
-    return pd.DataFrame({"word": vocabulary(words.order), "energy": words.energies})
+    """Empty for a model whose every energy depends on position."""
+    terms = (term for term in model.terms if isinstance(term, WordEnergies))
+    rows = [row for t in terms for row in zip(vocabulary(t.order), t.energies, strict=True)]
+    return pd.DataFrame(rows, columns=["word", "energy"])
 
 
 def barrier_table(models: Iterable[Model]) -> pd.DataFrame:

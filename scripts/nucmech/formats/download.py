@@ -1,5 +1,6 @@
 """Files that belong in the downloads folder. Imports neither numpy nor pandas."""
 
+import glob
 import logging
 import os
 import socket
@@ -38,6 +39,11 @@ def fetch(file: Mapping[str, str], downloads: PathLike) -> Path:
     if name in ("", ".", "..") or "/" in name:
         raise InputError(f"{file.get('url', name)} does not end in a file's name. Give it a name.")
     target = Path(downloads).expanduser().absolute() / name
+    if not target.is_file():
+        # A lab's store of downloads is often sorted into subfolders.
+        filed = [path for path in target.parent.rglob(glob.escape(name)) if path.is_file()]
+        filed = [path for path in filed if not path.parent.name.startswith(".partial.")]
+        target = filed[0] if len(filed) == 1 else target
     if target.is_file():
         if problem := _checksum_problem(target, file):
             raise InputError(

@@ -1,4 +1,4 @@
-"""FASTA: the user's file is copied once into a clean, indexed one, which every later job reads."""
+"""A user's sequences are copied once into a clean, indexed FASTA, which every later job reads."""
 
 import logging
 import re
@@ -9,6 +9,7 @@ from typing import BinaryIO
 
 from nucmech.atomic import PathLike, atomic
 from nucmech.formats.chromosomes import LARGEST_GENOME, MOST_CHROMOSOMES, some
+from nucmech.formats.genbank import is_genbank, read_genbank
 from nucmech.formats.source import fault, shown
 from nucmech.formats.text.lines import Piece, pieces
 
@@ -19,14 +20,19 @@ _LONGEST_HEADER = 1_000_000
 _IUPAC = b"ACGTUNRYSWKMBDHVX-.*"
 _SPACE = ' \t\n\x0b\x0c\x1a"'
 _NOT_A_BASE = re.compile(f"[^{re.escape(_IUPAC.decode() + _SPACE)}\xa0]", re.IGNORECASE | re.ASCII)
+# As NCBI and assemblers mark a FASTA record.
+_CIRCULAR = re.compile(r"topology=circular|circular=true", re.IGNORECASE)
 _HEADER_OR_COMMENT = re.compile(r'\n[ \t"]*([>;#`][^\n]*)')
 
 
 def import_genome(source: PathLike, target: PathLike) -> dict[str, int]:
     """Write `target`, in capitals with one line per chromosome, and its .fai. Returns lengths."""
+    circular: list[str] = []
     with atomic(f"{target}.fai") as index, atomic(target) as fasta:
         with fasta.open("wb") as file:
-            records = _copy_records(source, file)
+            records = _copy_records(source, file, circular)
+        with atomic(f"{target}.circular") as rings:
+            rings.write_text("".join(f"{name}\n" for name in circular), encoding="utf-8")
         if empty := [name for name, (length, _) in records.items() if not length]:
             log.warning("%s: left out for having no sequence: %s", shown(source), some(empty))
         records = {name: record for name, record in records.items() if record[0]}
@@ -37,16 +43,17 @@ def import_genome(source: PathLike, target: PathLike) -> dict[str, int]:
     return lengths
 
 
-def _copy_records(source: PathLike, file: BinaryIO) -> dict[str, list[int]]:
-    """Each record's length, and its offset in `file`."""
+def _copy_records(source: PathLike, file: BinaryIO, circular: list[str]) -> dict[str, list[int]]:
+    """Each record's length, and its offset in `file`. Adds the names of circles to `circular`."""
     records: dict[str, list[int]] = {}
     name, total, has_bases = None, 0, False
-    for is_header, (text, line) in _headers_and_sequence(source):
+    for is_header, (text, line) in _as_fasta(source):
         if is_header:
             if name is not None and records[name][0]:
                 file.write(b"\n")
             name = _record_name(source, text, line, records)
             records[name] = [0, 0]
+            circular += [name] if _CIRCULAR.search(text) else []
         elif name is None:
             _check_title(source, text, line)
         elif letters := _letters(source, text, line):
@@ -65,6 +72,17 @@ def _copy_records(source: PathLike, file: BinaryIO) -> dict[str, list[int]]:
     if name is not None and records[name][0]:
         file.write(b"\n")
     return records
+
+
+def _as_fasta(source: PathLike) -> Iterator[tuple[bool, Piece]]:
+    if not is_genbank(source):
+        yield from _headers_and_sequence(source)
+        return
+    for record in read_genbank(source):
+        if not record.seq.defined:
+            raise fault(source, f"{record.id} holds no sequence. Fetch it as 'GenBank (full)'.")
+        yield True, Piece(f">{record.id} topology={record.annotations['topology']}", 0)
+        yield False, Piece(str(record.seq), 0)
 
 
 def _headers_and_sequence(source: PathLike) -> Iterator[tuple[bool, Piece]]:

@@ -23,6 +23,9 @@ _SIGNATURES = {
     b"CRAM": "CRAM",
     b"\x26\xfc\x8f\x88": "bigWig",
     b"\x88\x8f\xfc\x26": "bigWig",
+    b"RDX2\n": "R",
+    b"RDX3\n": "R",
+    b"X\n\0\0\0": "R",
     b"MATLAB 5": "MATLAB",
     b"MATLAB 7": "MATLAB 7.3",
     b"\xeb\xf2\x89\x87": "bigBed",
@@ -57,7 +60,7 @@ def shown(path: PathLike) -> str:
 
 def fault(path: PathLike, problem: str, line: int | None = None) -> InputError:
     """The error for a problem in a file, or in one of its lines."""
-    place = shown(path) if line is None else f"{shown(path)}, line {line}"
+    place = shown(path) if not line else f"{shown(path)}, line {line}"
     return InputError(f"{place}: {problem}")
 
 

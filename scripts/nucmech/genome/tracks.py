@@ -3,7 +3,7 @@
 Densities and energies stand at the nucleosome's dyad. NaN marks missing data.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -33,8 +33,8 @@ class Track(Protocol):
 class ArrayTrack:
     """A track held in memory."""
 
-    def __init__(self, values: Mapping[str, NDArray[Any]]) -> None:
-        self._values = values
+    def __init__(self, values: Mapping[str, NDArray[Any]], circular: Collection[str] = ()) -> None:
+        self._values, self.circular = values, circular
         self.lengths = {chrom: len(array) for chrom, array in values.items()}
 
     def read(self, chrom: str, start: int = 0, end: int | None = None) -> NDArray[Any]:
@@ -57,13 +57,20 @@ class PooledTrack:
             return np.nansum(values, axis=0) / np.isfinite(values).sum(axis=0, dtype=values.dtype)
 
 
+def is_circular(track: Track, chrom: str) -> bool:
+    """A track may name, as `circular`, the chromosomes that have no ends."""
+    return chrom in getattr(track, "circular", ())
+
+
 def read_padded(track: Track, chrom: str, start: int, end: int, fill: float) -> NDArray[Any]:
-    """The values on [start, end), with `fill` wherever that leaves the chromosome."""
+    """The values on [start, end), with `fill` wherever that leaves a linear chromosome."""
     length = track.lengths[chrom]
     first, last = min(max(start, 0), length), min(max(end, 0), length)
     values = track.read(chrom, first, last)
     if (first, last) == (start, end):
         return values
+    if is_circular(track, chrom):
+        return track.read(chrom).take(np.arange(start, end), mode="wrap")
     padded = np.full(end - start, fill, values.dtype)
     padded[first - start : last - start] = values
     return padded

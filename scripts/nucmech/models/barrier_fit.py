@@ -15,8 +15,8 @@ from nucmech.genome.tracks import Track
 from nucmech.models.barriers import Barrier, GeneBarriers
 from nucmech.models.model import Model, Region
 from nucmech.models.prediction import energy_moments
+from nucmech.models.scope import GC_FACTS
 from nucmech.parallel import thread_map
-from nucmech.physics.fluid import homogeneous_fluid
 from nucmech.physics.forward import equilibrium
 from nucmech.settings import BarrierFit
 
@@ -40,7 +40,8 @@ def flat_model(name: str, footprint: int, phi: Floats, words: Model | None) -> M
     """What barriers are added to: nothing, or the terms of a sequence model."""
     if words is None:
         return Model(name, footprint, (), 0.0, phi)
-    return Model(name, footprint, words.terms, 0.0, phi, {"words": words.trained_on})
+    facts = {key: value for key, value in words.trained_on.items() if key in GC_FACTS}
+    return Model(name, footprint, words.terms, 0.0, phi, facts | {"words": words.trained_on})
 
 
 def fit_barrier_model(
@@ -109,16 +110,6 @@ def fit_barrier_model(
         "fitted": [f"{end} {key}" for end, key in free],
     }
     return replace(build(fit.x), trained_on=base.trained_on | facts)
-
-
-def equivalent_mean_energy(
-    mean_energy: float, given: Floats, used: Floats, footprint: int
-) -> float:
-    """The <u - mu> that packs a flat landscape as densely with Phi `used` as with Phi `given`."""
-    if np.array_equal(given, used):
-        return mean_energy
-    density = homogeneous_fluid(mu=-mean_energy, phi=given, footprint=footprint).density
-    return -homogeneous_fluid(density=density, phi=used, footprint=footprint).mu
 
 
 def _differences(residuals: _Function, scale: Floats) -> _Function:

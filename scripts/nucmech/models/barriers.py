@@ -52,6 +52,7 @@ class GeneBarriers:
     """The paper's 5' and 3' barriers. Those of neighbouring genes add up."""
 
     kind: ClassVar[str] = "barriers"
+    at_genes: ClassVar[bool] = True
     tss: Barrier
     tts: Barrier
 

@@ -10,7 +10,14 @@ from nucmech.arrays import Floats
 from nucmech.errors import InputError
 from nucmech.genome.genes import Anchor, Genes, Sites
 from nucmech.genome.tiles import spans
-from nucmech.genome.tracks import UNKNOWN_BASE, Track, by_start, dyad_offset, read_padded
+from nucmech.genome.tracks import (
+    UNKNOWN_BASE,
+    Track,
+    by_start,
+    dyad_offset,
+    is_circular,
+    read_padded,
+)
 
 
 @dataclass(frozen=True)
@@ -36,11 +43,20 @@ class Region:
         """The gene ends within `reach` bp."""
         if self.genes is None:
             raise InputError("this model has barriers at gene ends, so it needs genes.")
-        return self.genes.sites(anchor, self.chrom).within(self.start - reach, self.end + reach)
+        sites = self.genes.sites(anchor, self.chrom)
+        if is_circular(self.sequence, self.chrom):
+            length = self.sequence.lengths[self.chrom]
+            turns = np.arange(-1 - reach // length, 2 + reach // length)
+            positions = np.add.outer(turns * length, sites.positions).ravel()
+            sites = Sites(positions, np.tile(sites.strands, len(turns)), sites.names * len(turns))
+        return sites.within(self.start - reach, self.end + reach)
 
 
 class Term(Protocol):
-    """One part of the one-body energy. `kind` names it in model files."""
+    """One part of the one-body energy. `kind` names it in model files.
+
+    A term that needs genes says so by a true `at_genes`.
+    """
 
     kind: ClassVar[str]
 
@@ -69,6 +85,10 @@ class Model:
     phi: Floats = field(default_factory=lambda: np.empty(0))
     trained_on: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def needs_genes(self) -> bool:
+        return any(getattr(term, "at_genes", False) for term in self.terms)
+
     def term(self, kind: type[AnyTerm]) -> AnyTerm:
         """The model's term of this class."""
         return next(term for term in self.terms if isinstance(term, kind))
@@ -93,6 +113,8 @@ class Model:
         energy = np.empty(sequence.lengths[chrom], np.float32)
         for start, end in spans(len(energy)):
             energy[start:end] = self.binding_energy(Region(sequence, genes, chrom, start, end))
+        if is_circular(sequence, chrom) and len(energy) >= self.footprint:
+            return energy
         fits = by_start(energy, self.footprint)
         first = dyad_offset(self.footprint)
         energy[:first] = energy[first + len(fits) :] = np.nan

@@ -5,13 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from nucmech.arrays import Floats
+from nucmech.arrays import Floats, Ints
 from nucmech.errors import InputError
 from nucmech.genome.genes import Genes
 from nucmech.genome.tiles import Tile, spread, tiles
-from nucmech.genome.tracks import Track
+from nucmech.genome.tracks import Track, dyad_offset, is_circular
 from nucmech.models.model import Model, Region
+from nucmech.physics.configurations import most_probable_configuration
+from nucmech.physics.fluid import homogeneous_fluid
 from nucmech.physics.forward import equilibrium
+from nucmech.physics.ring import ring_configuration, ring_density
 
 # Genome-wide means are exact up to this size, and taken from an even sample beyond it.
 _SAMPLE_BP = 16_000_000
@@ -22,10 +25,36 @@ _MU_REACH = 40.0
 def predict(
     model: Model, sequence: Track, genes: Genes | None, chrom: str
 ) -> tuple[Floats, Floats]:
-    """u - mu per dyad (NaN where no nucleosome fits), and the density per start."""
+    """u - mu per dyad (NaN where no nucleosome fits), and the density per start.
+
+    A circle has a start at each base.
+    """
     energy = model.landscape(sequence, genes, chrom)
     energy -= model.mu
-    return energy, equilibrium(*model.system(energy)).density
+    return energy, _density(model, energy, is_circular(sequence, chrom))
+
+
+def at_dyads(density: Floats, length: int, footprint: int) -> Floats:
+    """The density of `predict`, with a value for each base."""
+    return np.roll(np.pad(density, (0, length - len(density))), dyad_offset(footprint))
+
+
+def place(model: Model, energy: Floats, circular: bool) -> Ints:
+    """The starts of the most probable configuration, for the energy that `predict` gives."""
+    if circular:
+        return ring_configuration(*_ring(model, energy))
+    return most_probable_configuration(*model.system(energy))
+
+
+def _density(model: Model, energy: Floats, circular: bool) -> Floats:
+    if circular:
+        return ring_density(*_ring(model, energy))
+    return equilibrium(*model.system(energy)).density
+
+
+def _ring(model: Model, energy: Floats) -> tuple[Floats, Floats, int]:
+    by_starts = np.roll(np.nan_to_num(energy, nan=np.inf), -dyad_offset(model.footprint))
+    return by_starts, model.phi, model.footprint
 
 
 def energy_moments(model: Model, sequence: Track, genes: Genes | None) -> tuple[float, float]:
@@ -38,6 +67,16 @@ def energy_moments(model: Model, sequence: Track, genes: Genes | None) -> tuple[
     return mean, max(square - mean**2, 0) ** 0.5
 
 
+def equivalent_mean_energy(
+    mean_energy: float, given: Floats, used: Floats, footprint: int
+) -> float:
+    """The <u - mu> that packs a flat landscape as densely with Phi `used` as with Phi `given`."""
+    if np.array_equal(given, used):
+        return mean_energy
+    density = homogeneous_fluid(mu=-mean_energy, phi=given, footprint=footprint).density
+    return -homogeneous_fluid(density=density, phi=used, footprint=footprint).mu
+
+
 def with_density(
     model: Model,
     sequence: Track,
@@ -46,6 +85,8 @@ def with_density(
     mean_occupancy: float | None = None,
 ) -> Model:
     """The model with another mu: the one given, or the one that gives this mean occupancy."""
+    if mu is not None and not np.isfinite(mu):
+        raise InputError(f"mu must be a finite number of kT, not {mu}.")
     if mean_occupancy is None:
         return model if mu is None else replace(model, mu=float(mu))
     if mu is not None:
@@ -70,11 +111,11 @@ def _mean_occupancy(
 ) -> Callable[[float], float]:
     regions = (Region(sequence, genes, *tile) for tile in sample)
     energies = [model.binding_energy(region).astype(np.float32) for region in regions]
+    # A piece of a large circle is as good as linear.
+    rings = [is_circular(sequence, c) and b - a == sequence.lengths[c] for c, a, b in sample]
 
     def at(mu: float) -> float:
-        solved = (equilibrium(*model.system(u - mu)) for u in energies)
-        return float(
-            model.footprint * sum(s.density.sum() for s in solved) / sum(map(len, energies))
-        )
+        solved = (_density(model, u - mu, ring) for u, ring in zip(energies, rings, strict=True))
+        return float(model.footprint * sum(n.sum() for n in solved) / sum(map(len, energies)))
 
     return at

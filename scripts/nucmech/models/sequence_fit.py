@@ -1,6 +1,7 @@
-"""The paper's `sequence` model, fitted to a map's inferred energies."""
+"""The paper's `sequence` model: fitted to a map's inferred energies, or taken from elsewhere."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import reduce
 from operator import add
 
@@ -10,7 +11,9 @@ from nucmech.errors import InputError
 from nucmech.genome.tiles import Tile, spread, tiles, with_data
 from nucmech.genome.tracks import Track
 from nucmech.models.model import Model, Region
+from nucmech.models.prediction import energy_moments, equivalent_mean_energy
 from nucmech.models.word_fit import NormalEquations
+from nucmech.models.words import WordEnergies
 from nucmech.parallel import thread_map
 from nucmech.settings import WordFit
 
@@ -51,6 +54,32 @@ def fit_sequence_model(
     }
     mu = float(np.average(list(mus.values()), weights=list(lengths.values())))
     return Model("sequence", footprint, (words,), mu, trained_on=facts)
+
+
+def as_sequence_model(source: Model, sequence: Track, footprint: int) -> Model:
+    """Another model's energies in place of the fit. Unknown bases get this genome's mean."""
+    if source.footprint != footprint:
+        problem = f"{source.name} is for a footprint of {source.footprint} bp, not {footprint}."
+        raise InputError(f"sequence.from: {problem}")
+    if source.needs_genes:
+        problem = f"{source.name} has barriers at gene ends. Take a model of sequence alone."
+        raise InputError(f"sequence.from: {problem}")
+    terms = [
+        replace(t, mean=_known_mean(t, sequence, footprint)) if isinstance(t, WordEnergies) else t
+        for t in source.terms
+    ]
+    # The paper's sequence model has no Phi, so mu takes over the density that it gave.
+    mean = energy_moments(source, sequence, None)[0] if len(source.phi) else 0.0
+    level = equivalent_mean_energy(mean - source.mu, source.phi, np.empty(0), footprint)
+    model = Model("sequence", footprint, tuple(terms), mean - level, trained_on=source.trained_on)
+    return model.noting({"from": source.name})
+
+
+def _known_mean(term: WordEnergies, sequence: Track, footprint: int) -> float:
+    blank = replace(term, mean=np.nan)
+    regions = (Region(sequence, None, *tile) for tile in spread(tiles(sequence.lengths), 10**7))
+    energies = np.concatenate([blank.energy(region, footprint)[::10] for region in regions])
+    return float(np.nanmean(energies)) if np.isfinite(energies).any() else term.mean
 
 
 def _agreement(equations: NormalEquations) -> float | None:

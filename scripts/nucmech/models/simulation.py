@@ -30,12 +30,12 @@ def simulate_genome(lengths: Mapping[str, int], rng: np.random.Generator) -> tup
     for chrom, length in lengths.items():
         codes = np.empty(length, np.uint8)
         for start, end in spans(length):
-            codes[start:end] = _random_bases(end - start, _GC_BETWEEN_GENES, rng)
+            codes[start:end] = random_bases(end - start, _GC_BETWEEN_GENES, rng)
         start = 600
         while (end := start + 400 + int(rng.gamma(2.5, 450))) < length - 600:
             strand = int(rng.choice([1, -1]))
             tss, tts = (start, end - 1)[::strand]
-            codes[start:end] = _random_bases(end - start, _GC_IN_GENES, rng)
+            codes[start:end] = random_bases(end - start, _GC_IN_GENES, rng)
             tract = tss - strand * int(rng.integers(40, 110))
             codes[tract : tract + int(rng.integers(4, 14))] = BASES.index(rng.choice(["A", "T"]))
             genes.append(Gene(f"simulated_{len(genes) + 1}", chrom, strand, tss, tts))
@@ -76,6 +76,6 @@ def draw_counts(
     return counts
 
 
-def _random_bases(length: int, gc: float, rng: np.random.Generator) -> NDArray[np.uint8]:
+def random_bases(length: int, gc: float, rng: np.random.Generator) -> NDArray[np.uint8]:
     shares = np.cumsum([(1 - gc) / 2, gc / 2, gc / 2])
     return np.searchsorted(shares, rng.random(length)).astype(np.uint8)

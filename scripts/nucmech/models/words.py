@@ -47,7 +47,8 @@ def known_windows(codes: NDArray[np.uint8], footprint: int) -> Bools:
 class WordEnergies:
     """u = offset + the energies of all words in the nucleosome, in kT.
 
-    A window with an unknown base gets `mean`, the average over the training windows.
+    A window with an unknown base gets `mean`, the average over the training windows. Words within
+    `margin` bp of the nucleosome's ends do not count, and u never falls below `floor`.
     """
 
     kind: ClassVar[str] = "words"
@@ -55,24 +56,38 @@ class WordEnergies:
     energies: Floats
     offset: float
     mean: float
+    margin: int = 0
+    floor: float | None = None
+
+    @property
+    def is_limited(self) -> bool:
+        return bool(self.margin) or self.floor is not None
 
     def along(self, codes: NDArray[np.uint8], footprint: int) -> Floats:
         """u for each start on a sequence."""
         energy = np.full(max(len(codes) - footprint + 1, 0), self.offset)
-        for shorter, indices in enumerate(word_indices(codes, self.order)):
-            energy += window_sums(self.energies.take(indices), footprint - shorter)
+        inner = codes[self.margin : len(codes) - self.margin]
+        for shorter, indices in enumerate(word_indices(inner, self.order)):
+            energy += window_sums(
+                self.energies.take(indices), footprint - 2 * self.margin - shorter
+            )
         energy[~known_windows(codes, footprint)] = self.mean
-        return energy
+        return energy if self.floor is None else np.maximum(energy, self.floor)
 
     def energy(self, region: Region, footprint: int) -> Floats:
         return self.along(region.wrapped(footprint), footprint)
 
     def to_dict(self) -> dict[str, Any]:
         words = dict(zip(vocabulary(self.order), self.energies.tolist(), strict=True))
-        return {"order": self.order, "offset": self.offset, "mean": self.mean, "words": words}
+        limits = {"margin": self.margin, "floor": self.floor} if self.is_limited else {}
+        fields = {"order": self.order, "offset": self.offset, "mean": self.mean}
+        return fields | limits | {"words": words}
 
     @classmethod
     def from_dict(cls, parameters: dict[str, Any]) -> Self:
         order = int(parameters["order"])
         energies = np.array([parameters["words"][word] for word in vocabulary(order)], float)
-        return cls(order, energies, float(parameters["offset"]), float(parameters["mean"]))
+        offset, mean = float(parameters["offset"]), float(parameters["mean"])
+        return cls(
+            order, energies, offset, mean, int(parameters.get("margin", 0)), parameters.get("floor")
+        )

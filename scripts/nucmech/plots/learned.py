@@ -19,7 +19,9 @@ _PANELS = {
 
 
 def draw_learned(table: pd.DataFrame, title: str) -> Figure:
-    present = [panel for panel in _PANELS if (table["panel"] == panel).any()]
+    """A panel named "kind: map" is of that kind, and about that map."""
+    kinds = {panel: panel.partition(": ")[0] for panel in table["panel"].unique()}
+    present = sorted(kinds, key=lambda panel: list(_PANELS).index(kinds[panel]))
     height = -(-len(present) // 2)
     figure = new_figure(2.05 * height + 0.2, title=title)
     panels = [figure.add_subplot(height, 2, place) for place in range(1, len(present) + 1)]
@@ -27,7 +29,9 @@ def draw_learned(table: pd.DataFrame, title: str) -> Figure:
         curves = table[table["panel"] == panel].groupby("curve", sort=False)
         for index, (name, rows) in enumerate(curves):
             axes.plot(rows["x"], rows["y"], linestyle=DASHES[index % len(DASHES)], label=name)
-        heading, xlabel, ylabel = _PANELS[panel]
+        heading, xlabel, ylabel = _PANELS[kinds[panel]]
+        if panel != kinds[panel]:
+            heading = heading.partition(",")[0] + panel.removeprefix(kinds[panel])
         axes.axhline(0, color=GREY, linewidth=0.5, zorder=0)
         axes.set(title=heading, xlabel=xlabel, ylabel=ylabel)
         axes.margins(x=0)

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from nucmech.plots.style import BLUE, GREY, KT, letter_panels, new_figure
+from nucmech.plots.style import BLUE, GREY, KT, letter_panels, new_figure, say_empty
 from nucmech.plots.tracks import ANCHOR_AXIS, line_style
 
 _EXTREME_WORDS = 16
@@ -26,6 +26,10 @@ def draw_barriers(table: pd.DataFrame, title: str) -> Figure:
 
 def draw_words(table: pd.DataFrame, label: str, title: str) -> Figure:
     """A row per word length; of long words, the most and least favourable."""
+    if table.empty:
+        figure = new_figure(1.2, 5.2, label)
+        say_empty(figure.subplots(), "All of this model's energies depend on position")
+        return figure
     lengths = table.groupby(table["word"].str.len())
     figure = new_figure(1.6 * len(lengths) + 0.5, 5.2, ": ".join(filter(None, (title, label))))
     panels = figure.subplots(len(lengths), squeeze=False)[:, 0]

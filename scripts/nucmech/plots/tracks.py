@@ -6,7 +6,7 @@ from typing import Any
 from nucmech.catalogue import MODELS
 from nucmech.plots.style import BLACK, GREY, PURPLE
 
-_LINES = {p + name: (d.colour, d.dashes) for name, d in MODELS.items() for p in ("", "saved_")}
+_LINES = {p + name: d.line for name, d in MODELS.items() for p in ("", "saved_")}
 _DATA_LINES = ((BLACK, "-"), (GREY, "-"), (PURPLE, "-"), (BLACK, "--"), (GREY, "--"), (PURPLE, ":"))
 
 ANCHOR_AXIS = {"tss": "Distance from the TSS (bp)", "tts": "Distance from the TTS (bp)"}

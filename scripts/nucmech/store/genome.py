@@ -1,6 +1,7 @@
-"""The clean, indexed FASTA that every job reads."""
+"""The clean, indexed FASTA that every job reads. A file beside it lists the circular records."""
 
 import warnings
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,8 @@ class Genome:
         self.lengths: dict[str, int] = {
             chrom: record.rlen for chrom, record in self._fasta.index.items()
         }
+        rings = Path(f"{path}.circular")
+        self.circular = set(rings.read_text("utf-8").split()) if rings.exists() else set()
 
     def read(self, chrom: str, start: int = 0, end: int | None = None) -> NDArray[np.uint8]:
         end = self.lengths[chrom] if end is None else end

@@ -14,14 +14,16 @@ from nucmech.models.model import Model, Term
 from nucmech.models.words import WordEnergies
 
 FORMAT = "nucmech-model"
-VERSION = 1
+# Version 2 adds the words' `margin` and `floor`, and the network. A model is written in the oldest
+# version that holds it, so that older releases open what they can and refuse the rest.
+VERSION = 2
 _LINE_WIDTH = 100
 
 
 def write_model(path: PathLike, model: Model) -> None:
     content = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": max(map(_version, model.terms), default=1),
         "written_by": f"nucmech {__version__}",
         "name": model.name,
         "trained_on": model.trained_on,
@@ -60,6 +62,10 @@ def read_model(path: PathLike) -> Model:
             f"{path}: not a whole nucmech model ({type(error).__name__}: {error}). "
             "Use a file from the models folder of a run."
         ) from error
+
+
+def _version(term: Term) -> int:
+    return 2 if isinstance(term, WordEnergies) and term.is_limited else 1
 
 
 def _term_type(kind: str) -> type[Term]:

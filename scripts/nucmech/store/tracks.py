@@ -7,7 +7,7 @@ size as 8 bytes. A track may be split by chromosome over several files.
 import json
 import os
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -31,6 +31,7 @@ class TrackWriter:
 
     def __init__(self, file: BinaryIO, genome: Mapping[str, int], chroms: Iterable[str]) -> None:
         self.notes: dict[str, Any] = {}
+        self.circular: Collection[str] = ()
         self._file = file
         self._lock = threading.Lock()
         rank = {chrom: index for index, chrom in enumerate(genome)}
@@ -65,7 +66,8 @@ class TrackWriter:
 
     def _finish(self) -> None:
         content = {"version": VERSION, "chromosomes": self._index, "notes": self.notes}
-        index = json.dumps(content, sort_keys=True)
+        rings = {"circular": sorted(self.circular)} if self.circular else {}
+        index = json.dumps(content | rings, sort_keys=True)
         self._file.seek(self._size)
         self._file.write(self._file.write(index.encode()).to_bytes(8, "little"))
 
@@ -86,10 +88,12 @@ class TrackFile:
 
     def __init__(self, paths: PathLike | Iterable[PathLike]) -> None:
         self.notes: dict[str, Any] = {}
+        self.circular: set[str] = set()
         entries = []
         for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
             index = _read_index(Path(path))
             self.notes |= index["notes"]
+            self.circular.update(index.get("circular", ()))
             entries += [(entry, chrom, path) for chrom, entry in index["chromosomes"].items()]
         entries.sort(key=lambda item: item[0]["rank"])
         self.lengths: dict[str, int] = {chrom: entry["length"] for entry, chrom, _ in entries}

@@ -5,31 +5,41 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from nucmech.catalogue import MODELS, Method, fitted_by, has
+from nucmech.catalogue import SHIPPED, Method, fitted_by, has
 from nucmech.errors import InputError
 from nucmech.file_entries import FileEntry, as_download, file_name, slug, stem
 from nucmech.settings import BarrierFit, Reading, typed
 from nucmech.workflow.config import Config, nearest
+from nucmech.workflow.demo import with_simulation
+from nucmech.workflow.training import choose_training, possible
 
 _GROUP_BP = 50_000_000
 _GZIP_RATIO = 3.3
 
 
 class Plan:
-    """Settles all that the config leaves open, and refuses what the schema cannot see."""
+    """Settles all that the config leaves open, and refuses what the schema cannot see.
+
+    `entries` has every data set. Of those, `maps` lie on the genome and `libraries` on templates of
+    their own, and `datasets` names the maps that models may be fitted to.
+    """
 
     def __init__(self, config: Config) -> None:
+        templates = next((e["templates"] for e in config["datasets"] if e.get("templates")), None)
+        config = config | {"genome": config["genome"] or templates}
         self.simulated = config["genome"] is None
-        self.config = config = _with_simulation(config) if self.simulated else dict(config)
+        self.config = config = with_simulation(config) if self.simulated else config
         self.name = config["name"] = config["name"] or stem(config["genome"])
         for key in ("datasets", "independent_maps"):
             config[key] = [config["dataset_defaults"] | entry for entry in config[key]]
-        self.maps = {d["name"]: d for d in config["datasets"] + config["independent_maps"]}
-        self.datasets = [entry["name"] for entry in config["datasets"]]
-        self.conditions = {name: entry["condition"] for name, entry in self.maps.items()}
+        self.entries = {e["name"]: e for e in config["datasets"] + config["independent_maps"]}
+        self.libraries = [name for name, entry in self.entries.items() if entry["templates"]]
+        self.maps = {name: e for name, e in self.entries.items() if name not in self.libraries}
+        self.datasets = [e["name"] for e in config["datasets"] if e["name"] in self.maps]
+        self.conditions = {name: entry["condition"] for name, entry in self.entries.items()}
         self.has_genes = config["genes"] is not None
-        self.notes: list[str] = []
-        self.trainers = self._choose_trainers()
+        self.training, self.notes = choose_training(config)
+        self.trainers = {model: names[0] for model, names in self.training.items()}
         self.saved = self._choose_saved_models()
         skipped = [] if config["steps"]["learned"] else self.among("likelihood")
         self.models = [name for name in (*self.trainers, *self.saved) if name not in skipped]
@@ -47,18 +57,19 @@ class Plan:
         """Every input file that the config names."""
         config = self.config
         yield from filter(None, (config["genome"], config["genes"], config["phi"]["table"]))
-        for entry in self.maps.values():
-            yield from filter(None, (*entry["files"], entry.get("chain")))
-        yield from (entry for entry in self.saved.values() if entry not in MODELS)
+        for entry in self.entries.values():
+            yield from filter(None, (*entry["files"], entry["chain"], entry["templates"]))
+        sources = [*self.saved.values(), config["sequence"]["from"]]
+        yield from (entry for entry in sources if entry and entry not in SHIPPED)
 
     def trained_on(self, model: str) -> dict[str, Any]:
         """What a model's file records of its data, with no path of this machine."""
-        config, entry = self.config, self.maps[self.trainers[model]]
+        config, entries = self.config, [self.entries[name] for name in self.training[model]]
         facts = {
-            "dataset": entry["name"],
-            "condition": entry["condition"],
+            "dataset": ", ".join(self.training[model]),
+            "condition": entries[0]["condition"],
             "simulated": self.simulated,
-            "files": [as_download(file) or file_name(file) for file in entry["files"]],
+            "files": [as_download(f) or file_name(f) for e in entries for f in e["files"]],
             "genome": file_name(config["genome"]),
             "held_out": config["holdout"],
         }
@@ -73,7 +84,12 @@ class Plan:
         return typed(BarrierFit, shared | own | {e: shared[e] | own[e] for e in ("tss", "tts")})
 
     def reading(self, dataset: str) -> Reading:
-        return reading(self.maps[dataset], self.config["footprint"])
+        return reading(self.entries[dataset], self.config["footprint"])
+
+    def cuts_at(self, dataset: str) -> float:
+        """How far from the dyad a data set's protocol cuts DNA."""
+        distance = self.entries[dataset]["cuts_at"]
+        return float(self.config["footprint"] / 2 if distance is None else distance)
 
     def among(self, *methods: Method) -> list[str]:
         """The models that this run fits in these ways."""
@@ -92,7 +108,7 @@ class Plan:
             {
                 "title": "with Φ",
                 "data": marked or [self.reference],
-                "models": ["sequence", *models[1]],
+                "models": models[1],
             },
         ]
 
@@ -104,53 +120,20 @@ class Plan:
         if track in self.maps:
             condition = self.conditions[track]
             return track if condition in track else f"{track} ({condition.replace('_', ' ')})"
-        in_vivo = (
-            track in self.among("words") and self.conditions[self.trainers[track]] == "in_vivo"
-        )
+        if track not in self.among("words"):
+            return track
+        if source := self.config["sequence"]["from"]:
+            return f"{track} (from {stem(source)[:24]})"
+        in_vivo = self.conditions[self.trainers[track]] == "in_vivo"
         return f"{track} (fitted in vivo)" if in_vivo else track
-
-    def _choose_trainers(self) -> dict[str, str]:
-        """For each model that can be fitted, its data set."""
-        if not self.datasets:
-            return {}
-        in_vitro, in_vivo = (
-            [name for name in self.datasets if self.conditions[name] == condition]
-            for condition in ("in_vitro", "in_vivo")
-        )
-        sources = {
-            "words": self._chosen("sequence") or (in_vitro + in_vivo)[0],
-            "barriers": self._chosen("barriers") or next(iter(in_vivo), ""),
-            "likelihood": self._chosen("learned") or (in_vivo + in_vitro)[0],
-        }
-        if self.conditions[sources["words"]] == "in_vivo":
-            self.notes.append("The sequence model is fitted in vivo, not in vitro as in the paper.")
-        if not self.has_genes:
-            self.notes.append("No genes: barriers, metagenes and Figures 1 and 8-10 are skipped.")
-        elif not sources["barriers"]:
-            self.notes.append("No in vivo data set: barriers and Figures 1 and 9 are skipped.")
-        marked = next((name for name in in_vivo if self.maps[name]["with_phi"]), "")
-        trainers = {name: sources[MODELS[name].method] for name in self._possible(MODELS)}
-        return {m: (has(m, "phi") and marked) or data for m, data in trainers.items() if data}
-
-    def _possible(self, models: Iterable[str]) -> list[str]:
-        return [model for model in models if self.has_genes or not has(model, "gene_ends")]
-
-    def _chosen(self, section: str) -> str | None:
-        name: str | None = self.config[section]["train_on"]
-        if name is not None and name not in self.datasets:
-            hint = nearest(name, self.datasets)
-            raise InputError(f"{section}.train_on: there is no data set '{name}'. {hint}")
-        return name
 
     def _choose_saved_models(self) -> dict[str, FileEntry]:
         """For each track made from a saved model, the shipped model's name or a file."""
-        default = [] if self.datasets else self._possible(fitted_by("likelihood"))
+        default = [] if self.trainers else possible(fitted_by("likelihood"), self.config)
         entries = self.config["predict"]["models"] or default
         for entry in entries:
-            if entry not in MODELS and not as_download(entry) and not Path(entry).is_file():
-                hint = nearest(entry, MODELS)
-                raise InputError(f"predict.models: '{entry}' is no file or shipped model. {hint}")
-        names = [f"saved_{stem(entry)}" if self.datasets else stem(entry) for entry in entries]
+            _check_model(entry, "predict.models")
+        names = [f"saved_{stem(entry)}" if self.trainers else stem(entry) for entry in entries]
         _refuse_repeats(names, "saved models")
         return dict(zip(names, entries, strict=True))
 
@@ -180,10 +163,14 @@ class Plan:
         _refuse_repeats(names, "data sets")
         for name in names:
             self.reading(name)
-            if name.lower() in (*MODELS, *self.saved):
+            if name.lower() in (*self.trainers, *self.saved):
                 raise InputError(f"data set '{name}' has a model's name. Try '{name}_data'.")
         if self.name.lower() == "theory":
             raise InputError("name: results/theory holds Figures 2 to 7. Choose another name.")
+        if source := config["sequence"]["from"]:
+            _check_model(source, "sequence.from")
+            if not self.datasets:
+                raise InputError("sequence.from needs data sets. To predict, use predict.models.")
         phi, predict = config["phi"], config["predict"]
         if "table" in (phi["inference"], phi["models"]) and phi["table"] is None:
             raise InputError("phi: a table is chosen, but phi.table names no file.")
@@ -208,27 +195,11 @@ def _refuse_repeats(names: list[str], what: str) -> None:
             raise InputError(f"{count} {what} are called '{name}'. Give each its own name.")
 
 
-def _with_simulation(config: Config) -> Config:
-    """The config that names the files which the rule `simulate` writes."""
-    for key in ("genes", "datasets", "independent_maps"):
-        if config[key]:
-            raise InputError(f"the config has `{key}` but no `genome`. Name the genome's FASTA.")
-    name = config["name"] or "demo"
-    folder = f"results/{name}/simulated"
-    last = f"sim{len(config['simulation']['chromosomes'])}"
-    return config | {
-        "name": name,
-        "genome": f"{folder}/genome.fa",
-        "genes": f"{folder}/genes.bed",
-        "datasets": [
-            {
-                "name": f"simulated_{condition}",
-                "condition": condition,
-                "signal": "dyads",
-                "files": [f"{folder}/{condition}.bedGraph"],
-            }
-            for condition in ("in_vitro", "in_vivo")
-        ],
-        "holdout": config["holdout"] or [last],
-        "regions": config["regions"] or [f"{last}:3001-9000"],
-    }
+def _check_model(entry: FileEntry, key: str) -> None:
+    if (
+        entry not in SHIPPED
+        and not as_download(entry)
+        and not Path(str(entry)).expanduser().is_file()
+    ):
+        hint = nearest(str(entry), SHIPPED)
+        raise InputError(f"{key}: '{entry}' is no file or shipped model. {hint}")

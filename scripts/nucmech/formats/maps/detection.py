@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from nucmech.atomic import PathLike
 from nucmech.formats.maps.alignments import is_sam, read_bam, read_sam
 from nucmech.formats.maps.isolation import isolated
+from nucmech.formats.maps.per_record import is_per_record, read_per_record
 from nucmech.formats.maps.records import Stream
 from nucmech.formats.source import fault, signature, unpacked, wrong_format
 from nucmech.settings import Reading
@@ -21,6 +23,13 @@ def read_records(
     kind = signature(path)
     if kind is None:
         yield from _read_text(path, options)
+        return
+    if kind == "R":
+        from nucmech.formats.maps.rdata import as_text
+
+        with TemporaryDirectory(dir=scratch, prefix=".partial.") as folder:
+            as_text(path, text := Path(folder, Path(path).name))
+            yield from _read_text(text, options)
         return
     if kind not in ("BAM", "CRAM", "bigWig", "MATLAB"):
         raise wrong_format(path, kind)
@@ -53,6 +62,9 @@ def _read_text(path: PathLike, options: Reading) -> Stream:
     if any(is_sam(line) for line in table.top[:20]):
         _check_signal(path, "SAM", options)
         return read_sam(path, options)
+    if is_per_record(table.top):
+        _check_signal(path, "per-template", options)
+        return read_per_record(path)
     if table.top[0].startswith(("@", ">")):
         raise fault(path, "this is FASTQ or FASTA, not a map. Align the reads, and give the BAM.")
     if is_chv(table):

@@ -216,6 +216,7 @@ class GeneProfile:
     """
 
     kind: ClassVar[str] = "gene_profile"
+    at_genes: ClassVar[bool] = True
     anchor: Anchor
     first: int
     spacing: int

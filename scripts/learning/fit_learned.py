@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from nucmech.formats.regions import training_chromosomes
 from nucmech.models.learned.fit import fit_learned
 from nucmech.models.learned.pieces import TrainingMap
+from nucmech.models.scope import with_gc_range
 from nucmech.store.genes import read_genes
 from nucmech.store.genome import Genome
 from nucmech.store.models import write_model
@@ -27,5 +28,6 @@ with job(snakemake):
     for index, (model, bias) in enumerate(
         fit_learned(data, chroms, list(params.trained_on), params.settings, snakemake.threads)
     ):
+        model = with_gc_range(model, genome, chroms)
         write_model(outputs.models[index], model.noting(params.trained_on[model.name]))
         write_model(outputs.biases[index], bias)

@@ -1,0 +1,23 @@
+"""Copy models from a run into the package: python config/shipped/ship.py RESULTS [NAME=]MODEL...
+
+A published model does not record its DNA's composition, and gets that of the run's genome.
+"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from nucmech.models.scope import with_gc_range
+from nucmech.store.genome import Genome
+from nucmech.store.models import read_model, write_model
+
+FITTED = Path(__file__).resolve().parents[2] / "scripts/nucmech/fitted"
+
+if __name__ == "__main__":
+    results = Path(sys.argv[1])
+    for argument in sys.argv[2:]:
+        name, source = argument.partition("=")[0], argument.rpartition("=")[2]
+        model = replace(read_model(results / f"models/{source}.json"), name=name)
+        if "citation" in model.trained_on:
+            model = with_gc_range(model, Genome(results / "work/genome.fa"))
+        write_model(FITTED / f"{name}.json", model)

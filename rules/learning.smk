@@ -1,0 +1,125 @@
+# The models that are trained by likelihood, and what they learned.
+
+FITTED_LEARNED = PLAN.among("likelihood")
+SINGLE_BASE_MAPS = PLAN.training.get("intrinsic", [])
+
+
+if FITTED_LEARNED:
+
+    rule fit_learned:
+        """Train learned_sequence, and from there, with genes, learned_combined."""
+        input:
+            replicates=replicates(PLAN.trainers[FITTED_LEARNED[0]]),
+            density=parts(PLAN.trainers[FITTED_LEARNED[0]], "density"),
+            genome=GENOME,
+            genes=GENES,
+        output:
+            models=[model_file(name) for name in FITTED_LEARNED],
+            biases=[work(f"cutting_bias/{name}.json") for name in FITTED_LEARNED],
+        log:
+            log("fit_learned"),
+        benchmark:
+            timing("fit_learned")
+        conda:
+            "../envs/compute.yaml"
+        threads: threads_for("fit_learned")
+        resources:
+            **needs("fit_learned"),
+        params:
+            signal=PLAN.maps[PLAN.trainers[FITTED_LEARNED[0]]]["signal"],
+            settings=typed(Learning, config["learned"]),
+            holdout=config["holdout"],
+            trained_on={name: PLAN.trained_on(name) for name in FITTED_LEARNED},
+            footprint=FOOTPRINT,
+            code=code("learning/fit_learned"),
+        script:
+            "../scripts/learning/fit_learned.py"
+
+
+rule tabulate_learned:
+    """Write out a learned model's terms, with the combined model's Gaussians beside its profiles."""
+    input:
+        model=model_file("{model}"),
+        bias=work("cutting_bias/{model}.json"),
+        gaussian=lambda w: (
+            model_file("combined") if has(w.model, "gene_ends") and WITH_BARRIERS else []
+        ),
+    output:
+        table=result("tables/{model}.terms.tsv"),
+    log:
+        log("tabulate_learned/{model}"),
+    benchmark:
+        timing("tabulate_learned/{model}")
+    wildcard_constraints:
+        model=one_of(FITTED_LEARNED),
+    localrule: True
+    conda:
+        "../envs/compute.yaml"
+    threads: 1
+    resources:
+        **needs("light"),
+    params:
+        code=code("learning/tabulate_learned"),
+    script:
+        "../scripts/learning/tabulate_learned.py"
+
+
+rule plot_learned:
+    """Draw a learned model's terms."""
+    input:
+        table=result("tables/{model}.terms.tsv"),
+    output:
+        figure(result("figures/{model}"), "learned", "Models", item="{model}"),
+    log:
+        log("plot_learned/{model}"),
+    benchmark:
+        timing("plot_learned/{model}")
+    wildcard_constraints:
+        model=one_of(PLAN.among("likelihood", "rotation")),
+    conda:
+        "../envs/plot.yaml"
+    threads: 1
+    resources:
+        **needs("figure"),
+    params:
+        title=lambda w: f"{w.model}, fitted to {', '.join(map(PLAN.label, PLAN.training[w.model]))}",
+        code=code("learning/plot_learned"),
+    script:
+        "../scripts/learning/plot_learned.py"
+
+
+if SINGLE_BASE_MAPS:
+
+    rule fit_intrinsic:
+        """Fit histone-DNA energies to maps and libraries that resolve single bases."""
+        input:
+            **{f"read {name}": replicates(name) for name in SINGLE_BASE_MAPS},
+            **{f"sequence {name}": sequence_of(name) for name in SINGLE_BASE_MAPS},
+            **{
+                f"density {name}": parts(name, "density")
+                for name in SINGLE_BASE_MAPS
+                if name in PLAN.maps
+            },
+            composition=model_source("in_vitro"),
+        output:
+            model=model_file("intrinsic"),
+            terms=result("tables/intrinsic.terms.tsv"),
+            scores=result("tables/intrinsic.scores.tsv"),
+        log:
+            log("fit_intrinsic"),
+        benchmark:
+            timing("fit_intrinsic")
+        conda:
+            "../envs/compute.yaml"
+        threads: 1
+        resources:
+            **needs("fit_intrinsic"),
+        params:
+            cuts_at={name: PLAN.cuts_at(name) for name in SINGLE_BASE_MAPS},
+            settings=typed(Intrinsic, config["intrinsic"]),
+            holdout=config["holdout"],
+            holdout_every=config["intrinsic"]["holdout_every"],
+            trained_on=PLAN.trained_on("intrinsic"),
+            code=code("learning/fit_intrinsic"),
+        script:
+            "../scripts/learning/fit_intrinsic.py"

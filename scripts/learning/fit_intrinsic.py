@@ -1,0 +1,36 @@
+"""Fit histone-DNA energies at single bases, and score them."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.analysis.intrinsic import intrinsic_table, window_scores
+from nucmech.formats.regions import held_out_chromosomes
+from nucmech.models.intrinsic.fit import fit_intrinsic
+from nucmech.models.intrinsic.windows import DyadMap
+from nucmech.store.genome import Genome
+from nucmech.store.models import read_model, write_model
+from nucmech.store.tables import write_table
+from nucmech.store.tracks import TrackFile, pool_replicates
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    inputs, params = snakemake.input, snakemake.params
+    published, maps = read_model(inputs.composition), []
+    for name, cuts_at in params.cuts_at.items():
+        sequence = Genome(inputs[f"sequence {name}"])
+        signal = mask = pool_replicates(inputs[f"read {name}"], "dyads", published.footprint).signal
+        if density := inputs.get(f"density {name}"):
+            mask, held_out = (
+                TrackFile(density),
+                held_out_chromosomes(signal.lengths, params.holdout),
+            )
+        else:
+            every = params.holdout_every
+            held_out = list(signal.lengths)[every - 1 :: every] if every else []
+        maps.append(DyadMap(name, sequence, signal, mask, cuts_at, held_out))
+    model, fits = fit_intrinsic(maps, published, params.settings)
+    write_model(snakemake.output.model, model.noting(params.trained_on))
+    write_table(snakemake.output.terms, intrinsic_table(model, fits))
+    write_table(snakemake.output.scores, window_scores(model, maps))

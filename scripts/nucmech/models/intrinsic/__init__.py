@@ -1,0 +1,1 @@
+"""Histone-DNA energies at single bases."""
