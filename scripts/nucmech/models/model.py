@@ -71,6 +71,8 @@ class Term(Protocol):
         """The reverse of `to_dict`."""
 
 
+# A key of `trained_on`, which `prediction.place` reads.
+FILLED = "place_expected_number"
 AnyTerm = TypeVar("AnyTerm", bound=Term)
 
 

@@ -10,7 +10,7 @@ from nucmech.errors import InputError
 from nucmech.genome.genes import Genes
 from nucmech.genome.tiles import Tile, spread, tiles
 from nucmech.genome.tracks import Track, dyad_offset, is_circular
-from nucmech.models.model import Model, Region
+from nucmech.models.model import FILLED, Model, Region
 from nucmech.physics.configurations import most_probable_configuration
 from nucmech.physics.fluid import homogeneous_fluid
 from nucmech.physics.forward import equilibrium
@@ -19,7 +19,7 @@ from nucmech.physics.ring import ring_configuration, ring_density
 # Genome-wide means are exact up to this size, and taken from an even sample beyond it.
 _SAMPLE_BP = 16_000_000
 _SAMPLE_TILE_BP = 1 << 21
-_MU_REACH = 40.0
+_MU_REACH, _BISECTIONS = 40.0, 16
 
 
 def predict(
@@ -40,10 +40,26 @@ def at_dyads(density: Floats, length: int, footprint: int) -> Floats:
 
 
 def place(model: Model, energy: Floats, circular: bool) -> Ints:
-    """The starts of the most probable configuration, for the energy that `predict` gives."""
-    if circular:
-        return ring_configuration(*_ring(model, energy))
-    return most_probable_configuration(*model.system(energy))
+    """The starts of the most probable configuration, for the energy that `predict` gives.
+
+    On weakly positioning DNA that can be the empty one, though much is wrapped on average. So a
+    model may ask for the most probable of those that hold at least the expected number.
+    """
+
+    def best(gain: float) -> Ints:
+        if circular:
+            return ring_configuration(*_ring(model, energy - gain))
+        return most_probable_configuration(*model.system(energy - gain if gain else energy))
+
+    starts, low, high = best(0), 0.0, _MU_REACH
+    wanted = round(_density(model, energy, circular).sum()) if model.trained_on.get(FILLED) else 0
+    if len(starts) < wanted:
+        for _ in range(_BISECTIONS):
+            if len(found := best(middle := (low + high) / 2)) < wanted:
+                low = middle
+            else:
+                starts, high = found, middle
+    return starts
 
 
 def _density(model: Model, energy: Floats, circular: bool) -> Floats:

@@ -11,7 +11,7 @@ from nucmech.genome.tracks import ArrayTrack, Track
 from nucmech.models.intrinsic.rotation import Rotation, fit_rotation
 from nucmech.models.intrinsic.windows import DyadMap, cut
 from nucmech.models.learned.terms import PositionalWords
-from nucmech.models.model import Model
+from nucmech.models.model import FILLED, Model
 from nucmech.models.prediction import energy_moments, with_density
 from nucmech.models.scope import INTRINSIC_GC, with_gc_range
 from nucmech.models.simulation import random_bases
@@ -49,6 +49,7 @@ def fit_intrinsic(
     model = Model("intrinsic", footprint, (slow, rotational), published.mu)
     mu = with_density(model, _random_dna(_TYPICAL_GC), None, None, settings.mean_occupancy).mu
     facts = {
+        FILLED: True,
         "made_for_gc": list(INTRINSIC_GC),
         "composition": published.trained_on["citation"],
         "held_out_by_map": {data.name: list(data.held_out) for data in maps},

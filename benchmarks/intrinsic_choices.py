@@ -1,0 +1,83 @@
+"""Score the settings of `intrinsic` by cross-validation within its training templates.
+
+python benchmarks/intrinsic_choices.py results/shipped_intrinsic
+
+Needs that run of `make shipped-models`. Its held-out templates and chromosomes are not used.
+"""
+
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import yaml
+from threadpoolctl import threadpool_limits
+
+from nucmech.analysis.intrinsic import window_scores
+from nucmech.arrays import Floats
+from nucmech.formats.saved_models import open_model
+from nucmech.models.intrinsic.rotation import fit_rotation
+from nucmech.models.intrinsic.windows import DyadMap, cut
+from nucmech.models.learned.terms import PositionalWords
+from nucmech.models.model import Model
+from nucmech.settings import Intrinsic, typed
+from nucmech.store.genome import Genome
+from nucmech.store.tracks import TrackFile, pool_replicates
+from nucmech.workflow.config import load_config
+from nucmech.workflow.plan import Plan
+
+ROOT = Path(__file__).resolve().parents[1]
+(SLOW,) = open_model("in_vitro").terms
+FOLDS = 4
+
+
+def maps_of(results: Path, plan: Plan) -> list[DyadMap]:
+    facts = json.loads((results / "models/intrinsic.json").read_text())["trained_on"]
+    maps, work = [], results / "work"
+    for name, held_out in facts["held_out_by_map"].items():
+        signal = pool_replicates(sorted(work.glob(f"tracks/{name}/read/*")), "dyads", 147).signal
+        density = sorted(work.glob(f"tracks/{name}/density/*"))
+        sequence = Genome(work / ("genome.fa" if density else f"templates/{name}.fa"))
+        mask = TrackFile(density) if density else signal
+        maps.append(DyadMap(name, sequence, signal, mask, plan.cuts_at(name), held_out))
+    return maps
+
+
+def table(
+    data: DyadMap, chroms: Sequence[str], others: list[Floats], settings: Intrinsic
+) -> Floats:
+    batches = cut(data, chroms, 147, settings.training_bp)
+    return fit_rotation(batches, data.cuts_at, SLOW, others, 147, settings).energy
+
+
+def cross_validated(library: DyadMap, others: list[Floats], settings: Intrinsic) -> float:
+    rs = []
+    for fold in range(FOLDS):
+        validation = library.training[fold::FOLDS]
+        rest = [name for name in library.training if name not in validation]
+        terms = SLOW, PositionalWords(1, table(library, rest, others, settings))
+        scores = window_scores(Model("", 147, terms, 0), [library._replace(held_out=validation)])
+        rs.append(scores["mean_r"][0])
+    return float(np.mean(rs))
+
+
+def main(results: Path) -> None:
+    given = {}
+    for name in ("yeast", "shipped/intrinsic"):
+        given |= yaml.safe_load((ROOT / f"config/{name}.yaml").read_text())
+    plan = Plan(load_config(given, str(ROOT / "config.yaml"), str(ROOT / "config/schema.yaml")))
+    library, *genomic = maps_of(results, plan)
+    for length in (3, 2, 4):
+        settings = typed(Intrinsic, plan.config["intrinsic"])._replace(word_length=length)
+        others = [table(data, data.training, [], settings) for data in genomic]
+        for penalty in (1, 3, 10, 30):
+            r = cross_validated(library, others, settings._replace(penalty=penalty))
+            print(f"words of {length}, penalty {penalty}: r = {r:.3f}", flush=True)
+        alone = cross_validated(library, [], settings)
+        print(f"words of {length}, the library alone: r = {alone:.3f}", flush=True)
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main(Path(sys.argv[1]))

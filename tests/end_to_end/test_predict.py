@@ -1,0 +1,97 @@
+"""`nucmech predict`, and circles."""
+
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import nucmech
+from nucmech import cli
+from nucmech.catalogue import SHIPPED
+from project import CASES
+
+PLASMID = "".join(filter(str.isalpha, (CASES / "plasmid.gb").read_text().partition("ORIGIN")[2]))
+
+
+@pytest.fixture
+def command(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(cli, "gc", type("Kept", (), {"disable": list, "freeze": list}))
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["nucmech", *map(str, arguments)])
+        cli.main()
+        return capsys.readouterr().out
+
+    return run
+
+
+def test_a_fasta_file_gives_a_bed_a_table_and_a_picture(command, tmp_path):
+    assert "Placed 12 " in command("predict", CASES / "widom601_array.fa", "--out", "out")
+    (expected,) = (
+        nucmech.load_model("intrinsic").predict_fasta(CASES / "widom601_array.fa").values()
+    )
+    bed = pd.read_csv("out/nucleosomes.bed", sep="\t", header=None)
+    assert bed[1].tolist() == expected.nucleosomes.tolist() and set(bed[2] - bed[1]) == {147}
+    table = pd.read_csv("out/per_base.tsv", sep="\t")
+    assert "".join(table["base"]) == (CASES / "widom601_array.fa").read_text().split()[1]
+    for quantity in ("energy", "occupancy", "dyad_probability"):
+        np.testing.assert_allclose(table[quantity], getattr(expected, quantity), rtol=1e-5)
+    assert (tmp_path / "out/array12x197.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_genbank_is_circular_when_it_says_so_and_a_typed_sequence_when_asked(command):
+    found = {}
+    for name, arguments in {
+        "file": [CASES / "plasmid.gb"],
+        "typed": [PLASMID, "--circular"],
+        "cut": [CASES / "plasmid.gb", "--linear"],
+    }.items():
+        command("predict", *arguments, "--out", name)
+        found[name] = pd.read_csv(f"{name}/per_base.tsv", sep="\t")["energy"]
+    assert found["file"].equals(found["typed"]) and found["file"].notna().all()
+    assert found["cut"].isna().sum() == 146
+
+
+@pytest.mark.parametrize("name", ["intrinsic", "learned_sequence"])
+def test_a_circle_does_not_depend_on_where_it_is_opened(name):
+    model, options = nucmech.load_model(name), {"circular": True, "mean_occupancy": 0.7}
+    first, second = (model.predict(PLASMID[at:] + PLASMID[:at], **options) for at in (0, 500))
+    assert first.occupancy.mean() == pytest.approx(0.7, abs=1e-5)
+    for quantity in ("energy", "occupancy", "dyad_probability"):
+        np.testing.assert_allclose(
+            np.roll(getattr(second, quantity), 500), getattr(first, quantity), atol=1e-4
+        )
+    assert sorted((second.nucleosomes + 500) % 1200) == first.nucleosomes.tolist()
+
+
+def test_a_barrier_reaches_across_the_origin(tmp_path):
+    (tmp_path / "genes.bed").write_text("plasmid\t20\t600\tg\t0\t+\n")
+    (found,) = (
+        nucmech.load_model("minimal")
+        .predict_fasta(CASES / "plasmid.gb", tmp_path / "genes.bed")
+        .values()
+    )
+    assert found.energy.argmax() > 1100
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent.fa"], "absent.fa: cannot be opened"),
+        (["ACGT" * 99 + "!"], "no base"),
+        (["ACGT" * 99, "--model", "intrinsik"], "shipped models: .*intrinsic"),
+        (["ACGT" * 99, "--model", "minimal"], "needs genes"),
+        (["ACGT" * 50, "--mean-occupancy", "0.9"], "out of reach"),
+    ],
+)
+def test_a_mistake_gets_one_message_and_writes_nothing(command, tmp_path, arguments, message):
+    with pytest.raises(SystemExit, match=message):
+        command("predict", *arguments)
+    assert not list(tmp_path.iterdir())
+
+
+def test_every_shipped_model_is_listed_with_its_use(command):
+    lines = command("models").splitlines()
+    assert [line.split()[0] for line in lines] == SHIPPED and min(map(len, lines)) > 40

@@ -1,0 +1,51 @@
+"""The published energies and the shipped in vitro models, on real data."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import nucmech
+from project import CASES, ROOT, command, run
+
+pytestmark = pytest.mark.xdist_group("in_vitro")
+
+
+def on_yeast(real, model):
+    """All energies, and r with Kaplan's in vitro windows."""
+    found = nucmech.load_model(model).predict_fasta(real / "yeast/sacCer3.fa.gz")
+    windows = pd.read_csv(next(real.glob("in_vitro/Kaplan*")), sep="\t", header=None)
+    logs = [
+        np.log(found[c].occupancy[a:b].mean()) for c, a, b, _ in windows.itertuples(index=False)
+    ]
+    energies = np.concatenate([record.energy[73:-73] for record in found.values()])
+    return energies, np.corrcoef(logs, windows[3])[0, 1]
+
+
+def test_the_published_energies(real):
+    energies, r = on_yeast(real, "in_vitro")
+    assert energies.std() == pytest.approx(0.81, abs=0.01) and r >= 0.90
+    for file in real.glob("in_vitro/*.epsilon"):
+        found = nucmech.load_model(file).predict_fasta(real / "formats/sacCer2_chrI.fa.gz")
+        (record,) = found.values()
+        assert np.corrcoef(record.energy[73:3000], energies[: 3000 - 73])[0, 1] > 0.8
+
+
+def test_intrinsic_follows_kaplan_and_prefers_601_to_yeast(real):
+    energies, r = on_yeast(real, "intrinsic")
+    (array,) = nucmech.load_model("intrinsic").predict_fasta(CASES / "widom601_array.fa").values()
+    assert r >= 0.90 and np.mean(energies > array.energy[123]) > 0.99
+
+
+def test_intrinsic_is_remade_from_the_originals(real, tmp_path):
+    configs = ["--configfile", ROOT / "config/yeast.yaml", ROOT / "config/shipped/intrinsic.yaml"]
+    model = "results/shipped_intrinsic/models/intrinsic.json"
+    run(command(tmp_path, model, *configs, "--config", f"downloads={real}"), tmp_path)
+    scores = pd.read_csv(
+        tmp_path / "results/shipped_intrinsic/tables/intrinsic.scores.tsv", sep="\t"
+    )
+    assert scores["held_out"].all() and scores["mean_r"][0] >= 0.42
+    remade, shipped = (
+        nucmech.load_model(m).predict_fasta(CASES / "genome.fa")["chrI"].energy[73:-73]
+        for m in (tmp_path / model, "intrinsic")
+    )
+    np.testing.assert_allclose(remade, shipped, atol=0.15)
