@@ -19,17 +19,19 @@ lint: .venv/.dev
 benchmark: .venv/.run  ## measure the speed ratios of docs/benchmarks.md
 	$(BIN)/python benchmarks/speed.py
 
-# $(1): the config in config/shipped/; $(2): its models, each as MODEL or SHIPPED_NAME=MODEL
+# $(1): the config in config/shipped/; $(2): its models, each as MODEL or SHIPPED_NAME=MODEL;
+# $(3): a config to read before it
 define remake
 $(BIN)/snakemake $(foreach model,$(2),results/shipped_$(1)/models/$(lastword $(subst =, ,$(model))).json) \
-	--cores all --configfile config/yeast.yaml config/shipped/$(1).yaml $(ARGS)
+	results/shipped_$(1)/run.json --cores all --configfile config/yeast.yaml $(3) config/shipped/$(1).yaml $(ARGS)
 $(BIN)/python config/shipped/ship.py results/shipped_$(1) $(2)
 endef
 
-shipped-models: .venv/.run  ## remake the models that ship with the package, from public files
+shipped-models: .venv/.dev  ## remake the models that ship with the package, from public files
 	$(call remake,in_vitro,in_vitro=sequence)
 	$(call remake,intrinsic,intrinsic)
 	$(call remake,in_vivo,sequence minimal combined minimal_phi combined_phi learned_sequence learned_combined)
+	$(call remake,neural,neural_sequence neural_combined,config/yeast_maps.yaml)
 
 .venv/.run: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "nucmech needs Python 3.11 or newer: set PYTHON=")'
@@ -37,6 +39,6 @@ shipped-models: .venv/.run  ## remake the models that ship with the package, fro
 	$(BIN)/pip install --quiet -r requirements.txt --editable .
 	touch $@
 
-.venv/.dev: requirements-dev.txt .venv/.run
+.venv/.dev: requirements-dev.txt requirements-neural.txt .venv/.run
 	$(BIN)/pip install --quiet -r requirements-dev.txt
 	touch $@

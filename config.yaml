@@ -8,6 +8,7 @@ genome: null  # FASTA. Any file may be a path, an address, or {url: ..., sha256:
 genes: null  # BED, GFF3, GTF or a table; without genes, the gene-based steps are skipped
 datasets: []  # each has name, condition, signal and files; with none, saved models are applied
 independent_maps: []  # like datasets, but only used to score the models
+peers: []  # other tools' predicted occupancy, to score beside ours; docs/scoreboard.md has the keys
 downloads: downloads  # where addresses are saved; a file already there is checked, not fetched
 exclude: []  # regions to mask, as typed in a genome browser: "chrXII:451,001-469,000"
 holdout: []  # chromosomes that no fit sees; without any, scores are on the training data
@@ -35,6 +36,7 @@ steps:
   interactions: true  # Phi estimated from each data set
   energies: true  # each data set's energies, with and without Phi
   learned: true  # the likelihood-trained models
+  neural: false  # train the neural models: needs JAX, and about half an hour on yeast
 
 # ---- From maps to energies ----
 
@@ -89,7 +91,7 @@ barriers:
     tts: {height: null, offset: null}
 
 learned:  # docs/learned.md shows how these were chosen
-  train_on: null  # a data set; null is the first in vivo one, or else the first
+  train_on: null  # a data set or a list; null is the first in vivo one, or else the first
   training_bp: 12000000  # a larger genome is sampled evenly
   mean_occupancy: 0.75  # of the cells, which a map does not show; about 0.4 for dilute in vitro maps
   phi: true  # also learn a free-form interaction
@@ -97,6 +99,16 @@ learned:  # docs/learned.md shows how these were chosen
   motifs: 32  # binding sites to look for; 0 leaves word energies alone
   penalty: 3  # on the squared parameters; raise it if held-out scores fall far below training ones
   passes: 20  # over the training data; time grows in proportion
+
+neural:  # with steps: {neural: true}; docs/neural.md shows how these were chosen
+  train_on: null  # a data set or a list; null is all the in vivo ones, or else all
+  training_bp: 12000000  # a larger genome is sampled evenly
+  mean_occupancy: 0.7  # as for `learned`
+  channels: 64  # the network's width; time and the model's size grow with its square
+  passes: 30  # over the training data; time grows in proportion
+  rate: 0.003  # the largest step
+  weight_decay: 0.1  # raise it, or dropout, if held-out scores fall far below training ones
+  dropout: 0.1  # the share of channels left out of each step
 
 intrinsic:  # histone-DNA energies at single bases; docs/intrinsic.md shows how these were chosen
   train_on: null  # data sets, the one that sets the scale in kT first; null is the libraries, if any

@@ -5,13 +5,12 @@ python benchmarks/intrinsic_choices.py results/shipped_intrinsic
 Needs that run of `make shipped-models`. Its held-out templates and chromosomes are not used.
 """
 
-import json
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-import yaml
+from finished_run import FinishedRun
 from threadpoolctl import threadpool_limits
 
 from nucmech.analysis.intrinsic import window_scores
@@ -23,24 +22,20 @@ from nucmech.models.learned.terms import PositionalWords
 from nucmech.models.model import Model
 from nucmech.settings import Intrinsic, typed
 from nucmech.store.genome import Genome
-from nucmech.store.tracks import TrackFile, pool_replicates
-from nucmech.workflow.config import load_config
-from nucmech.workflow.plan import Plan
+from nucmech.store.models import read_model
+from nucmech.store.tracks import TrackFile
 
-ROOT = Path(__file__).resolve().parents[1]
 (SLOW,) = open_model("in_vitro").terms
 FOLDS = 4
 
 
-def maps_of(results: Path, plan: Plan) -> list[DyadMap]:
-    facts = json.loads((results / "models/intrinsic.json").read_text())["trained_on"]
-    maps, work = [], results / "work"
-    for name, held_out in facts["held_out_by_map"].items():
-        signal = pool_replicates(sorted(work.glob(f"tracks/{name}/read/*")), "dyads", 147).signal
-        density = sorted(work.glob(f"tracks/{name}/density/*"))
-        sequence = Genome(work / ("genome.fa" if density else f"templates/{name}.fa"))
+def maps_of(run: FinishedRun) -> list[DyadMap]:
+    model, maps = read_model(run.work.parent / "models/intrinsic.json"), []
+    for name, held_out in model.trained_on["held_out_by_map"].items():
+        signal, density = run.map(name).signal, run.stored(name, "density")
+        sequence = run.genome if density else Genome(run.work / f"templates/{name}.fa")
         mask = TrackFile(density) if density else signal
-        maps.append(DyadMap(name, sequence, signal, mask, plan.cuts_at(name), held_out))
+        maps.append(DyadMap(name, sequence, signal, mask, run.plan.cuts_at(name), held_out))
     return maps
 
 
@@ -62,14 +57,10 @@ def cross_validated(library: DyadMap, others: list[Floats], settings: Intrinsic)
     return float(np.mean(rs))
 
 
-def main(results: Path) -> None:
-    given = {}
-    for name in ("yeast", "shipped/intrinsic"):
-        given |= yaml.safe_load((ROOT / f"config/{name}.yaml").read_text())
-    plan = Plan(load_config(given, str(ROOT / "config.yaml"), str(ROOT / "config/schema.yaml")))
-    library, *genomic = maps_of(results, plan)
+def main(run: FinishedRun) -> None:
+    library, *genomic = maps_of(run)
     for length in (3, 2, 4):
-        settings = typed(Intrinsic, plan.config["intrinsic"])._replace(word_length=length)
+        settings = typed(Intrinsic, run.plan.config["intrinsic"])._replace(word_length=length)
         others = [table(data, data.training, [], settings) for data in genomic]
         for penalty in (1, 3, 10, 30):
             r = cross_validated(library, others, settings._replace(penalty=penalty))
@@ -80,4 +71,4 @@ def main(results: Path) -> None:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        main(Path(sys.argv[1]))
+        main(FinishedRun(Path(sys.argv[1])))

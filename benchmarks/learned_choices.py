@@ -1,77 +1,76 @@
-"""Score the learned models' settings on a validation part of the training chromosomes.
+"""Score settings of the learned or neural models on a validation part of the training chromosomes.
 
-python benchmarks/learned_choices.py results/yeast chrV chrX chrXIII
+python benchmarks/learned_choices.py RESULTS SECTION CHROMOSOMES CHANGES...
+python benchmarks/learned_choices.py results/yeast learned chrV,chrX,chrXIII '{}' '{motifs: 0}'
 
-Needs a finished run. Its held-out chromosomes are neither trained on nor scored.
+Needs a finished run. Its held-out chromosomes and independent maps are not used.
 """
 
-import json
 import logging
 import sys
+import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from threadpoolctl import threadpool_limits
+import yaml
+from finished_run import FinishedRun
 
-from nucmech.analysis.scores import Observed, score_tables
+from nucmech.catalogue import fitted_by
 from nucmech.formats.regions import training_chromosomes
+from nucmech.genome.adjusted import Sample, adjusted_score, plain_score, strided
+from nucmech.genome.scoring import typical_coverage
 from nucmech.genome.tracks import ArrayTrack
 from nucmech.models.learned.fit import fit_learned
-from nucmech.models.learned.pieces import TrainingMap
 from nucmech.models.prediction import predict
 from nucmech.physics.forward import occupancy
-from nucmech.settings import Learning, typed
-from nucmech.store.genes import read_genes
-from nucmech.store.genome import Genome
-from nucmech.store.tracks import TrackFile, pool_replicates
-from nucmech.workflow.plan import Plan
+from nucmech.settings import Learning, Neural, typed
+from nucmech.workflow.job import tune_process
 
-CHANGES: list[dict[str, float]] = [
-    {},
-    {"motifs": 0},
-    {"motifs": 16},
-    {"phi": False},
-    {"cutting_bias": False},
-    {"penalty": 0.3},
-    {"penalty": 30},
-    {"mean_occupancy": 0.65},
-    {"mean_occupancy": 0.85},
-    {"passes": 10},
-]
+STRIDE = 5
 
 
-def main(results: Path, validation: list[str]) -> None:
-    plan, work = Plan(json.loads((results / "run.json").read_text())["config"]), results / "work"
-    footprint, trainer = plan.config["footprint"], plan.trainers["learned_sequence"]
-    genome, genes = Genome(work / "genome.fa"), read_genes(work / "genes.json")
+def main(run: FinishedRun, section: str, validation: list[str], changes: list[str]) -> None:
+    config, genome, samples = run.plan.config, run.genome, {}
+    chroms = training_chromosomes(genome.lengths, config["holdout"] + validation)
+    for name in run.plan.datasets:
+        coverage = run.map(name).coverage
+        typical = {chrom: typical_coverage(coverage, chrom) for chrom in validation}
+        samples[name] = [
+            Sample.of(coverage, genome, c, t, run.footprint, STRIDE)
+            for c, t in typical.items()
+            if t
+        ]
+    for change in changes:
+        began, settings = time.process_time(), config[section] | yaml.safe_load(change)
+        default = run.plan.datasets[: None if section == "neural" else 1]
+        data = run.training_data(settings["train_on"] or default)
+        with TemporaryDirectory() as folder:
+            if section == "neural":
+                from nucmech.models.neural.fit import fit_neural
 
-    def stored(name: str, quantity: str) -> list[Path]:
-        return sorted(work.glob(f"tracks/{name}/{quantity}/*.track"))
-
-    maps = {
-        n: pool_replicates(stored(n, "read"), m["signal"], footprint) for n, m in plan.maps.items()
-    }
-    observed = {
-        name: Observed(data.coverage, TrackFile(stored(name, "occupancy")))
-        for name, data in maps.items()
-        if all(data.signal.read(chrom).any() for chrom in validation)
-    }
-    data = TrainingMap.of(maps[trainer], TrackFile(stored(trainer, "density")), genome, genes)
-    chroms = training_chromosomes(genome.lengths, plan.config["holdout"] + validation)
-    for change in CHANGES:
-        print(f"\n{change or 'defaults'}", flush=True)
-        tracks = {}
-        for model, _ in fit_learned(
-            data, chroms, plan.among("likelihood"), typed(Learning, plan.config["learned"] | change)
-        ):
-            densities = {c: predict(model, genome, genes, c)[1] for c in validation}
-            tracks[model.name] = ArrayTrack(
-                {c: occupancy(n, footprint) for c, n in densities.items()}
-            )
-        table = score_tables(tracks, observed, genes, validation)[0]
-        print(table.drop(columns=["held_out", "chromosomes"]).round(3).to_string(index=False))
+                fits = fit_neural(
+                    data,
+                    chroms,
+                    fitted_by("network"),
+                    typed(Neural, settings),
+                    Path(folder, "state"),
+                )
+            else:
+                fits = fit_learned(data, chroms, fitted_by("likelihood"), typed(Learning, settings))
+            for model, protocols in fits:
+                solved = {c: predict(model, genome, data.genes, c)[1] for c in validation}
+                track = ArrayTrack({c: occupancy(n, run.footprint) for c, n in solved.items()})
+                print(f"{change} {model.name}, {time.process_time() - began:.0f} CPU-s")
+                for name, parts in samples.items():
+                    found = [strided(track, part.chrom, STRIDE) for part in parts]
+                    rs = plain_score(parts, found).r, adjusted_score(parts, found)[0].r
+                    traits = (
+                        [round(x, 2) for x in protocols[name].traits] if name in protocols else ""
+                    )
+                    print(f"  {name}: {rs[0]:.3f} / {rs[1]:.3f} {traits}", flush=True)
 
 
 if __name__ == "__main__":
-    logging.basicConfig(stream=sys.stdout, level=logging.INFO, format="%(message)s")
-    with threadpool_limits(1):
-        main(Path(sys.argv[1]), sys.argv[2:])
+    logging.basicConfig(stream=sys.stderr, level=logging.INFO, format="%(message)s")
+    tune_process()
+    main(FinishedRun(Path(sys.argv[1])), sys.argv[2], sys.argv[3].split(","), sys.argv[4:])

@@ -86,6 +86,17 @@ properties:
   genes: *optional_file
   datasets: *datasets
   independent_maps: *datasets
+  peers:
+    type: array
+    items:
+      <<: *section
+      required: [name, file]
+      properties:
+        name: *name
+        file: *file
+        scale: {enum: [linear, log2]}
+        trained_on: {type: array, items: *name}
+        held_out: {type: array, items: *text}
   downloads: *text
   exclude: *regions
   holdout: {type: array, items: *text}
@@ -94,7 +105,7 @@ properties:
   dataset_defaults: {<<: *section, properties: *reading_options}
   steps:
     <<: *section
-    properties: {theory: *flag, interactions: *flag, energies: *flag, learned: *flag}
+    properties: {theory: *flag, interactions: *flag, energies: *flag, learned: *flag, neural: *flag}
   preprocessing:
     <<: *section
     properties:
@@ -138,7 +149,7 @@ properties:
   learned:
     <<: *section
     properties:
-      train_on: *optional_name
+      train_on: *optional_names
       training_bp: {type: integer, minimum: 10000}
       mean_occupancy: *usual_occupancy
       phi: *flag
@@ -146,6 +157,17 @@ properties:
       motifs: {type: integer, minimum: 0, maximum: 128}
       penalty: *positive
       passes: *count
+  neural:
+    <<: *section
+    properties:
+      train_on: *optional_names
+      training_bp: {type: integer, minimum: 10000}
+      mean_occupancy: *usual_occupancy
+      channels: {type: integer, minimum: 4, maximum: 256}
+      passes: *positive
+      rate: {<<: *positive, maximum: 0.1}
+      weight_decay: {type: number, minimum: 0, maximum: 10}
+      dropout: {type: number, minimum: 0, maximum: 0.9}
   intrinsic:
     <<: *section
     properties:

@@ -11,6 +11,7 @@ from nucmech.settings import (
     Formula,
     Intrinsic,
     Learning,
+    Neural,
     PhiEstimate,
     Preprocessing,
     Simulation,
@@ -72,6 +73,12 @@ def occupancies(tracks):
     return {f"occupancy {track}": parts(track, "occupancy") for track in tracks}
 
 
+def training_files(datasets):
+    """Named inputs: each data set's counts as "read <name>", and its mask as "density <name>"."""
+    files = {f"read {name}": replicates(name) for name in datasets}
+    return files | {f"density {n}": parts(n, "density") for n in datasets if n in PLAN.maps}
+
+
 def metagenes(tracks):
     return [work(f"metagenes/{track}.tsv") for track in tracks]
 
@@ -86,6 +93,8 @@ def located(entry):
         return []
     if as_download(entry):
         return work(f"downloads/{file_name(entry)}")
+    if entry.startswith("config/chains/") and not Path(entry).exists():
+        return bundled(entry)
     return str(Path(entry).expanduser())
 
 
@@ -115,7 +124,9 @@ def figure(path, caption, category, **labels):
 
 def package_pins():
     """Each package's version in the conda envs."""
-    envs = (bundled(f"envs/{name}.yaml") for name in ("fetch", "files", "compute", "plot"))
+    envs = (
+        bundled(f"envs/{name}.yaml") for name in ("fetch", "files", "compute", "plot", "neural")
+    )
     return dict(re.findall(r"- (\S+?)=(\S+)", "".join(Path(env).read_text() for env in envs)))
 
 

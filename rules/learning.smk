@@ -1,6 +1,7 @@
 # The models that are trained by likelihood, and what they learned.
 
 FITTED_LEARNED = PLAN.among("likelihood")
+FITTED_NEURAL = PLAN.among("network")
 SINGLE_BASE_MAPS = PLAN.training.get("intrinsic", [])
 
 
@@ -9,13 +10,12 @@ if FITTED_LEARNED:
     rule fit_learned:
         """Train learned_sequence, and from there, with genes, learned_combined."""
         input:
-            replicates=replicates(PLAN.trainers[FITTED_LEARNED[0]]),
-            density=parts(PLAN.trainers[FITTED_LEARNED[0]], "density"),
+            **training_files(PLAN.training[FITTED_LEARNED[0]]),
             genome=GENOME,
             genes=GENES,
         output:
             models=[model_file(name) for name in FITTED_LEARNED],
-            biases=[work(f"cutting_bias/{name}.json") for name in FITTED_LEARNED],
+            protocols=[work(f"protocols/{name}.tsv") for name in FITTED_LEARNED],
         log:
             log("fit_learned"),
         benchmark:
@@ -26,7 +26,7 @@ if FITTED_LEARNED:
         resources:
             **needs("fit_learned"),
         params:
-            signal=PLAN.maps[PLAN.trainers[FITTED_LEARNED[0]]]["signal"],
+            maps=PLAN.protocols(PLAN.training[FITTED_LEARNED[0]]),
             settings=typed(Learning, config["learned"]),
             holdout=config["holdout"],
             trained_on={name: PLAN.trained_on(name) for name in FITTED_LEARNED},
@@ -36,11 +36,42 @@ if FITTED_LEARNED:
             "../scripts/learning/fit_learned.py"
 
 
+if FITTED_NEURAL:
+
+    rule fit_neural:
+        """Train the neural models in the same way. A killed job goes on where it stood."""
+        input:
+            **training_files(PLAN.training[FITTED_NEURAL[0]]),
+            genome=GENOME,
+            genes=GENES,
+        output:
+            models=[model_file(name) for name in FITTED_NEURAL],
+            protocols=[work(f"protocols/{name}.tsv") for name in FITTED_NEURAL],
+        log:
+            log("fit_neural"),
+        benchmark:
+            timing("fit_neural")
+        conda:
+            "../envs/neural.yaml"
+        threads: threads_for("fit_neural")
+        resources:
+            **needs("fit_neural"),
+        params:
+            maps=PLAN.protocols(PLAN.training[FITTED_NEURAL[0]]),
+            settings=typed(Neural, config["neural"]),
+            holdout=config["holdout"],
+            trained_on={name: PLAN.trained_on(name) for name in FITTED_NEURAL},
+            footprint=FOOTPRINT,
+            code=code("learning/fit_neural"),
+        script:
+            "../scripts/learning/fit_neural.py"
+
+
 rule tabulate_learned:
     """Write out a learned model's terms, with the combined model's Gaussians beside its profiles."""
     input:
         model=model_file("{model}"),
-        bias=work("cutting_bias/{model}.json"),
+        protocols=work("protocols/{model}.tsv"),
         gaussian=lambda w: (
             model_file("combined") if has(w.model, "gene_ends") and WITH_BARRIERS else []
         ),
@@ -51,8 +82,7 @@ rule tabulate_learned:
     benchmark:
         timing("tabulate_learned/{model}")
     wildcard_constraints:
-        model=one_of(FITTED_LEARNED),
-    localrule: True
+        model=one_of(FITTED_LEARNED + FITTED_NEURAL),
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -75,7 +105,7 @@ rule plot_learned:
     benchmark:
         timing("plot_learned/{model}")
     wildcard_constraints:
-        model=one_of(PLAN.among("likelihood", "rotation")),
+        model=one_of(PLAN.among("likelihood", "network", "rotation")),
     conda:
         "../envs/plot.yaml"
     threads: 1
@@ -93,13 +123,8 @@ if SINGLE_BASE_MAPS:
     rule fit_intrinsic:
         """Fit histone-DNA energies to maps and libraries that resolve single bases."""
         input:
-            **{f"read {name}": replicates(name) for name in SINGLE_BASE_MAPS},
+            **training_files(SINGLE_BASE_MAPS),
             **{f"sequence {name}": sequence_of(name) for name in SINGLE_BASE_MAPS},
-            **{
-                f"density {name}": parts(name, "density")
-                for name in SINGLE_BASE_MAPS
-                if name in PLAN.maps
-            },
             composition=model_source("in_vitro"),
         output:
             model=model_file("intrinsic"),

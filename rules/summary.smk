@@ -41,12 +41,44 @@ rule score_models:
         "../scripts/summary/score_models.py"
 
 
+rule compile_scoreboard:
+    """Score every model and peer on every map, plain and adjusted, with intervals."""
+    input:
+        **occupancies(PLAN.models),
+        **{f"read {name}": replicates(name) for name in [*PLAN.maps, *PLAN.peers]},
+        models=map(model_file, PLAN.models),
+        genome=GENOME,
+    output:
+        table=result("tables/scoreboard.tsv"),
+    log:
+        log("compile_scoreboard"),
+    benchmark:
+        timing("compile_scoreboard")
+    conda:
+        "../envs/compute.yaml"
+    threads: 1
+    resources:
+        **needs("whole_genome"),
+    params:
+        signals={name: entry["signal"] for name, entry in PLAN.maps.items()},
+        files={name: list(map(file_name, entry["files"])) for name, entry in PLAN.maps.items()},
+        models=PLAN.models,
+        peers=PLAN.peers,
+        holdout=config["holdout"],
+        footprint=FOOTPRINT,
+        code=code("summary/compile_scoreboard"),
+    script:
+        "../scripts/summary/compile_scoreboard.py"
+
+
 rule plot_scores:
     """Compare all models' scores."""
     input:
         table=result("tables/scores.tsv"),
+        scoreboard=result("tables/scoreboard.tsv"),
     output:
-        figure(result("figures/scores"), "scores", "Models", item="scores"),
+        scores=figure(result("figures/scores"), "scores", "Models", item="scores"),
+        scoreboard=figure(result("figures/scoreboard"), "scoreboard", "Models", item="scoreboard"),
     log:
         log("plot_scores"),
     benchmark:
@@ -57,7 +89,7 @@ rule plot_scores:
     resources:
         **needs("figure"),
     params:
-        labels=PLAN.labels([*PLAN.maps, *PLAN.models]),
+        labels=PLAN.labels([*PLAN.maps, *PLAN.models, *PLAN.peers]),
         title=TITLE,
         code=code("summary/plot_scores"),
     script:

@@ -23,13 +23,13 @@ PREDICTIONS = expand(
     ],
     name=[*PLAN.saved, *([] if FITTED else PLAN.trainers)],
 )
-INTRINSIC = expand(rules.plot_learned.output, model=PLAN.among("rotation"))
+ON_REQUEST = expand(rules.plot_learned.output, model=PLAN.among("network", "rotation"))
 STEPS = {"theory": THEORY, "interactions": INTERACTIONS, "energies": ENERGIES, "learned": LEARNED}
 EVERYTHING = [
     *PAPER,
     *QUALITY,
     *PREDICTIONS,
-    *INTRINSIC,
+    *ON_REQUEST,
     *(path for step, paths in STEPS.items() if FITTED and config["steps"][step] for path in paths),
     *expand(result("tracks/{name}.occupancy.bw"), name=PLAN.datasets + PLAN.models),
     *expand(rules.plot_region.output, region=PLAN.regions),

@@ -1,33 +1,28 @@
-"""Train the learned models on one map."""
+"""Train the learned models."""
 
 from typing import TYPE_CHECKING
 
+from nucmech.analysis.learned_views import protocol_table
 from nucmech.formats.regions import training_chromosomes
 from nucmech.models.learned.fit import fit_learned
-from nucmech.models.learned.pieces import TrainingMap
 from nucmech.models.scope import with_gc_range
-from nucmech.store.genes import read_genes
-from nucmech.store.genome import Genome
 from nucmech.store.models import write_model
-from nucmech.store.tracks import TrackFile, pool_replicates
+from nucmech.store.tables import write_table
+from nucmech.store.training import training_data
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake):
-    inputs, outputs, params = snakemake.input, snakemake.output, snakemake.params
-    genome = Genome(inputs.genome)
-    data = TrainingMap.of(
-        pool_replicates(inputs.replicates, params.signal, params.footprint),
-        TrackFile(inputs.density),
-        genome,
-        read_genes(inputs.genes) if inputs.genes else None,
+    outputs, params = snakemake.output, snakemake.params
+    data, names = (
+        training_data(snakemake.input, params.maps, params.footprint),
+        list(params.trained_on),
     )
-    chroms = training_chromosomes(genome.lengths, params.holdout)
-    for index, (model, bias) in enumerate(
-        fit_learned(data, chroms, list(params.trained_on), params.settings, snakemake.threads)
-    ):
-        model = with_gc_range(model, genome, chroms)
+    chroms = training_chromosomes(data.sequence.lengths, params.holdout)
+    fits = fit_learned(data, chroms, names, params.settings, snakemake.threads)
+    for index, (model, protocols) in enumerate(fits):
+        model = with_gc_range(model, data.sequence, chroms)
         write_model(outputs.models[index], model.noting(params.trained_on[model.name]))
-        write_model(outputs.biases[index], bias)
+        write_table(outputs.protocols[index], protocol_table(protocols))

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-Method = Literal["words", "barriers", "likelihood", "rotation", "published"]
+Method = Literal["words", "barriers", "likelihood", "network", "rotation", "published"]
 # "phi" is the config's Phi. A model fitted by likelihood learns its own.
 Part = Literal["sequence", "gene_ends", "phi"]
 _DASH_DOT_DOT = (0, (3, 1, 1, 1, 1, 1))
@@ -63,6 +63,18 @@ MODELS = {
         {"sequence", "gene_ends"},
         ("#5B2A86", "-"),
         "`learned_sequence`, with profiles at gene ends.",
+    ),
+    "neural_sequence": Design(
+        "network",
+        {"sequence"},
+        ("#AA4499", "-."),
+        "Yeast chromosomes in vivo, from three labs' maps. The most accurate from sequence alone.",
+    ),
+    "neural_combined": Design(
+        "network",
+        {"sequence", "gene_ends"},
+        ("#332288", "-"),
+        "`neural_sequence`, which also reads where genes start and end.",
     ),
     "in_vitro": Design(
         "published",

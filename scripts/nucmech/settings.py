@@ -93,6 +93,16 @@ class Learning(NamedTuple):
     passes: int
 
 
+class Neural(NamedTuple):
+    training_bp: int
+    mean_occupancy: float
+    channels: int
+    passes: float
+    rate: float
+    weight_decay: float
+    dropout: float
+
+
 class Intrinsic(NamedTuple):
     training_bp: int
     word_length: int

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.plots.scores import draw_scores
+from nucmech.plots.scores import draw_scoreboard, draw_scores
 from nucmech.plots.style import save_figure
 from nucmech.store.tables import read_table
 from nucmech.workflow.job import job
@@ -11,7 +11,10 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake):
-    figure = draw_scores(
-        read_table(snakemake.input.table), snakemake.params.labels, snakemake.params.title
+    inputs, outputs, texts = (
+        snakemake.input,
+        snakemake.output,
+        (snakemake.params.labels, snakemake.params.title),
     )
-    save_figure(figure, snakemake.output)
+    save_figure(draw_scores(read_table(inputs.table), *texts), outputs.scores)
+    save_figure(draw_scoreboard(read_table(inputs.scoreboard), *texts), outputs.scoreboard)

@@ -10,8 +10,8 @@ from nucmech.genome.genes import ANCHORS, Gene, Genes
 from nucmech.genome.scoring import pearson
 from nucmech.genome.tracks import ArrayTrack, by_start, encode
 from nucmech.models.learned import design
-from nucmech.models.learned.fit import _centred, _new_trainee, fit_learned
-from nucmech.models.learned.pieces import TrainingMap, training_pieces
+from nucmech.models.learned.fit import _centred, fit_learned, new_trainee
+from nucmech.models.learned.pieces import TrainingData, TrainingMap, training_pieces
 from nucmech.models.learned.terms import GeneProfile, Motifs
 from nucmech.models.model import Model, Region
 from nucmech.models.prediction import predict
@@ -25,21 +25,24 @@ SITE = "CGGGTAAC"
 
 
 def random_trainee(footprint):
-    """Every kind of term, at random values, on a sequence with a run of N."""
+    """Every kind of term and two maps, at random values, on a sequence with a run of N."""
     rng = np.random.default_rng(0)
     genome, genes = simulate_genome({"c": 5000}, rng)
     codes = genome.read("c")
     codes[2500:2520] = 4
-    counts = ArrayTrack({"c": rng.poisson(2, 5000).astype(float)})
-    data = TrainingMap(ArrayTrack({"c": codes}), genes, counts, counts, footprint)
+    counts, scores = (ArrayTrack({"c": rng.poisson(2, 5000).astype(float)}) for _ in "ab")
+    maps = [TrainingMap("a", counts, counts, footprint / 2), TrainingMap("b", scores, scores, 0)]
+    data = TrainingData(ArrayTrack({"c": codes}), genes, maps, footprint)
     pieces = training_pieces(data, ["c"], 10**6)
-    trainee = _new_trainee(data, pieces, SETTINGS)
+    trainee = new_trainee(data, pieces, 0.75, phi=True, cutting_bias=True)
+    trainee.parts += design.smooth_words(pieces, footprint)
     trainee.parts.append(
         design.motifs([(0, 0, 0, -1, 3, 3, 1), (2, 1, 0, 0)], None, codes, footprint)
     )
     trainee.parts += map(design.gene_profile, ANCHORS)
-    for parameter in trainee.parameters(True):
+    for parameter in trainee.parameters():
         parameter.coordinates += rng.normal(0, 0.05, parameter.coordinates.shape)
+    trainee.observers[0].noise, trainee.observers[1].noise = 1, 3
     now = trainee.snapshot()
     return trainee, pieces, data, Model("random", footprint, tuple(now.terms), now.mu, now.phi)
 
@@ -48,13 +51,13 @@ def random_trainee(footprint):
 def test_gradients_match_finite_differences(footprint):
     trainee, pieces, *_ = random_trainee(footprint)
     piece, rng, step = pieces[len(pieces) // 2], np.random.default_rng(1), 1e-6
-    gradients = trainee.gradients(trainee.snapshot(), True, piece)[1]
-    for parameter, by_value in zip(trainee.parameters(True), gradients, strict=True):
+    gradients = trainee.gradients(trainee.snapshot(), True, piece).gradients
+    for parameter in trainee.parameters():
         direction, losses = rng.normal(size=parameter.coordinates.shape), []
         for move in (step, -2 * step, step):
             parameter.coordinates += move * direction
-            losses.append(trainee.gradients(trainee.snapshot(), False, piece)[0].value)
-        slope = np.sum(parameter.gradient(by_value) * direction)
+            losses.append(trainee.gradients(trainee.snapshot(), False, piece).loss)
+        slope = np.sum(parameter.gradient(gradients[parameter]) * direction)
         assert slope == pytest.approx((losses[0] - losses[1]) / (2 * step), rel=2e-3)
 
 
@@ -116,9 +119,11 @@ def test_it_recovers_words_a_site_and_barriers_and_keeps_cutting_bias_apart():
     rate, counts = density[0] * np.exp(cutting("training")), np.zeros(lengths["training"])
     by_start(counts, 147)[:] = rng.poisson(2 * rate / rate.mean())
     reads = TrainingOnly({"training": counts, "held_out": np.zeros(lengths["held_out"])})
-    data = TrainingMap(TrainingOnly(codes), genes, reads, reads, 147)
+    data = TrainingData(TrainingOnly(codes), genes, [TrainingMap("map", reads, reads, 73.5)], 147)
     settings = SETTINGS._replace(motifs=8, mean_occupancy=147 * density[0].mean())
-    _, (model, bias) = fit_learned(data, ["training"], fitted_by("likelihood"), settings, threads=2)
+    _, (model, protocols) = fit_learned(
+        data, ["training"], fitted_by("likelihood"), settings, threads=2
+    )
 
     found, found_density = predict(model, genome, genes, "held_out")
     assert pearson([(found, energy[1])]) > 0.9
@@ -126,6 +131,7 @@ def test_it_recovers_words_a_site_and_barriers_and_keeps_cutting_bias_apart():
     assert np.nanstd(found) == pytest.approx(np.nanstd(energy[1]), rel=0.2)
     profile = model.term(GeneProfile)
     assert profile.offsets[profile.energies.argmax()] == pytest.approx(-60, abs=30)
+    bias = Model("", 147, (protocols["map"].bias,), 0)
     found_bias = by_start(bias.landscape(genome, None, "held_out"), 147)
     assert pearson([(-found_bias, cutting("held_out"))]) > 0.9
     assert abs(pearson([(np.diff(by_start(found, 147)), np.diff(cutting("held_out")))])) < 0.2

@@ -45,7 +45,7 @@ def test_intrinsic_is_remade_from_the_originals(real, tmp_path):
     )
     assert scores["held_out"].all() and scores["mean_r"][0] >= 0.42
     remade, shipped = (
-        nucmech.load_model(m).predict_fasta(CASES / "genome.fa")["chrI"].energy[73:-73]
+        nucmech.load_model(m).predict_fasta(CASES / "genome.fa")["chr1"].energy[73:-73]
         for m in (tmp_path / model, "intrinsic")
     )
     np.testing.assert_allclose(remade, shipped, atol=0.15)

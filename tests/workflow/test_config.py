@@ -59,7 +59,7 @@ def test_values_are_read_as_people_and_command_lines_write_them():
         ({"barriers": {"minimal": {"tss": {"hight": 1}}}}, "minimal.tss.hight'. Did you mean 'h"),
         ({"datasets": [dataset(signal="dyad")]}, "Did you mean 'dyads'"),
         ({"datasets": [dataset(file="x")]}, "Did you mean 'files'"),
-        ({"datasets": [dataset("Minimal")]}, "model's name"),
+        ({"datasets": [dataset("Sequence")]}, "model's name"),
         ({"datasets": [dataset(), dataset("WT")]}, "2 data sets are called 'wt'"),
         ({"datasets": [dataset(files=["http://a.test/x", "http://b.test/x"])]}, "both called x"),
         ({"datasets": [dataset()], "sequence": {"train_on": "wtt"}}, "Did you mean 'wt'"),

@@ -4,6 +4,7 @@ import ast
 import re
 import sys
 import tomllib
+from itertools import chain
 
 import pytest
 import yaml
@@ -81,11 +82,17 @@ def test_each_rule_has_its_own_script_in_its_stage_and_an_env_that_serves_it():
 
 
 def test_pins_agree():
-    lines = re.findall(r"^(\S+)==(\S+)", (ROOT / "requirements.txt").read_text(), re.MULTILINE)
+    lines = re.findall(
+        r"^(\S+)==(\S+)",
+        "".join((ROOT / f"requirements{s}.txt").read_text() for s in ("", "-neural")),
+        re.MULTILINE,
+    )
     pins = {name.lower(): version for name, version in lines}
     for file in (ROOT / "envs").glob("*.yaml"):
         assert env_pins(file.stem).items() <= (pins | {"python": "3.11"}).items()
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    listed = map(Requirement, project["dependencies"] + project["optional-dependencies"]["cluster"])
+    listed = map(
+        Requirement, chain(project["dependencies"], *project["optional-dependencies"].values())
+    )
     ranges = {wanted.name.lower(): wanted.specifier for wanted in listed}
     assert all(version in ranges[name] for name, version in pins.items())

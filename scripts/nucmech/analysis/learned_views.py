@@ -1,16 +1,19 @@
 """What a learned model learned, as curves. Distances run from the dyad, or to it from a site."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from nucmech.analysis.curves import curve_table
+from nucmech.analysis.insertions import excluding_table, tract_table
 from nucmech.arrays import Floats
 from nucmech.genome.tracks import BASES
 from nucmech.models.barriers import GeneBarriers
+from nucmech.models.learned.observation import Protocol
 from nucmech.models.learned.terms import GeneProfile, Motifs, PositionalWords
 from nucmech.models.model import Model
+from nucmech.models.neural.network import Network
 from nucmech.models.words import spelt
 
 _SMOOTH_WORDS = ("AAAA", "ATAT", "GCGC", "CCCC")
@@ -19,17 +22,34 @@ _SHOWN_MOTIFS = 6
 _CLEAR_LETTER = 0.6
 
 
-def learned_table(model: Model, bias: Model, gaussian: Model | None) -> pd.DataFrame:
-    """Panels: words, rotation, bias, motifs, phi, tss and tts, where the model has them."""
+def learned_table(model: Model, protocols: pd.DataFrame, gaussian: Model | None) -> pd.DataFrame:
+    """Panels: words, rotation, motifs, tracts, excluding, phi, tss and tts, where the model has
+    them, and those of its `protocol_table`."""
     words = [term for term in model.terms if isinstance(term, PositionalWords)]
-    tables = [_smooth_words([term for term in words if term.length == 4], model.footprint)]
+    smooth = [term for term in words if term.length == 4]
+    tables = [_smooth_words(smooth, model.footprint)] if smooth else []
     tables += [weak_and_strong("rotation", term) for term in words if term.length == 2]
-    if bias.terms:
-        tables.append(weak_and_strong("bias", bias.term(PositionalWords)))
+    tables += [protocols] if len(protocols) else []
     tables += [_motifs(term) for term in model.terms if isinstance(term, Motifs)]
+    if any(isinstance(term, Network) for term in model.terms):
+        tables += [tract_table(model), excluding_table(model)]
     if len(model.phi):
         tables.append(curve_table("phi", np.arange(len(model.phi)), {"phi": model.phi}))
     return pd.concat([*tables, *_gene_ends(model, gaussian)])
+
+
+def protocol_table(protocols: Mapping[str, Protocol]) -> pd.DataFrame:
+    """Each map's cutting bias, and with several maps the panel `recovery`, as -ln of a gain."""
+    several, percent, tables = len(protocols) > 1, np.arange(20, 61), []
+    for name, (bias, (recovery, blur, background)) in protocols.items():
+        if bias:
+            tables.append(weak_and_strong(f"bias: {name}" if several else "bias", bias))
+        if several:
+            label = f"{name}: blur {blur:.0f} bp, background {background / (1 + background):.0%}"
+            tables.append(
+                curve_table("recovery", percent, {label: recovery * (40 - percent) / 100})
+            )
+    return pd.concat(tables or [curve_table("", [], {"": []})])
 
 
 def _smooth_words(terms: Sequence[PositionalWords], footprint: int) -> pd.DataFrame:

@@ -34,9 +34,7 @@ def score_tables(
     """
     summary, details = [], []
     for name, (coverage, occupancy) in maps.items():
-        typical = _typical(coverage, held_out)
-        is_held_out = bool(typical)
-        typical = typical or _typical(coverage, list(coverage.lengths))
+        typical, is_held_out = scored_chromosomes(coverage, held_out)
         by_anchor = [_metagene_r(models, occupancy, genes, end, list(typical)) for end in ANCHORS]
         for model, track in models.items():
             by_chrom = {c: per_base_r(track, coverage, c, median) for c, median in typical.items()}
@@ -50,6 +48,12 @@ def score_tables(
         pd.DataFrame(summary, columns=_COLUMNS),
         pd.DataFrame(details, columns=["model", "map", "chromosome", "per_bp_r"]),
     )
+
+
+def scored_chromosomes(coverage: Track, held_out: Sequence[str]) -> tuple[dict[str, float], bool]:
+    """Each one's median coverage, and whether they are held out."""
+    typical = _typical(coverage, held_out)
+    return typical or _typical(coverage, list(coverage.lengths)), bool(typical)
 
 
 def _typical(coverage: Track, chroms: Sequence[str]) -> dict[str, float]:

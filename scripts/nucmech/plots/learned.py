@@ -10,8 +10,19 @@ _FROM_DYAD, _PER_WORD = "Distance from the dyad (bp)", f"Energy per word ({KT})"
 _PANELS = {
     "words": ("Four of the words, on either strand", _FROM_DYAD, _PER_WORD),
     "motifs": ("The motifs that act most", "Dyad's distance from the site (bp)", f"Energy ({KT})"),
+    "tracts": ("A tract, in nucleosomes that hold it", "Its length (bp)", f"Added energy ({KT})"),
+    "excluding": (
+        "The most excluding words",
+        "Dyad's distance from the word (bp)",
+        f"Added energy ({KT})",
+    ),
     "rotation": ("Rotational preference", _FROM_DYAD, _PER_WORD),
     "bias": ("Cutting bias, kept out of the energies", _FROM_DYAD, "−ln of the gain in reads"),
+    "recovery": (
+        "Recovery by each protocol",
+        "G+C in the nucleosome (%)",
+        "−ln of the gain in signal",
+    ),
     "tss": ("5′ profile, and the paper's Gaussian", ANCHOR_AXIS["tss"], f"Energy ({KT})"),
     "tts": ("3′ profile, and the paper's Gaussian", ANCHOR_AXIS["tts"], f"Energy ({KT})"),
     "phi": ("Neighbour interaction", LINKER_AXIS, f"Φ ({KT})"),
@@ -36,10 +47,13 @@ def draw_learned(table: pd.DataFrame, title: str) -> Figure:
         axes.set(title=heading, xlabel=xlabel, ylabel=ylabel)
         axes.margins(x=0)
         if len(curves) > 1:
-            # Room above the curves, a line for every two entries.
+            # Room above the curves, a line for each row of the legend.
             low, high = axes.get_ylim()
-            axes.set_ylim(low, high + 0.13 * -(-len(curves) // 2) * (high - low))
-            axes.legend(loc="upper center", ncols=2, fontsize=6.5, borderpad=0, borderaxespad=0.2)
+            columns = 1 if panel == "recovery" else 2
+            axes.set_ylim(low, high + 0.13 * -(-len(curves) // columns) * (high - low))
+            axes.legend(
+                loc="upper center", ncols=columns, fontsize=6.5, borderpad=0, borderaxespad=0.2
+            )
         elif panel in ANCHOR_AXIS:
             axes.set_title(heading.partition(",")[0])
     letter_panels(panels)

@@ -65,7 +65,8 @@ def read_model(path: PathLike) -> Model:
 
 
 def _version(term: Term) -> int:
-    return 2 if isinstance(term, WordEnergies) and term.is_limited else 1
+    is_limited = isinstance(term, WordEnergies) and term.is_limited
+    return 2 if is_limited or term.kind == "network" else 1
 
 
 def _term_type(kind: str) -> type[Term]:
@@ -74,8 +75,9 @@ def _term_type(kind: str) -> type[Term]:
     if kind not in known:
         # Only now, so that jobs on the paper's models do not wait for these imports.
         from nucmech.models.learned.terms import LearnedTerm
+        from nucmech.models.neural.network import Network
 
-        known = {term.kind: term for term in get_args(LearnedTerm)}
+        known = {term.kind: term for term in (*get_args(LearnedTerm), Network)}
     return known[kind]
 
 

@@ -1,8 +1,10 @@
 """The frame around every script: its log, its threads and its errors."""
 
+import ctypes
 import gc
 import logging
 import os
+import platform
 import resource
 import sys
 import traceback
@@ -13,6 +15,9 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from nucmech.errors import NucmechError
+
+# M_TRIM_THRESHOLD, M_MMAP_THRESHOLD and M_ARENA_MAX.
+_MALLOC_OPTIONS = {-1: 1 << 28, -3: 1 << 25, -8: 1}
 
 
 @contextmanager
@@ -27,9 +32,7 @@ def job(snakemake: Any) -> Iterator[None]:
     for handler in (file, terminal):
         handler.setFormatter(logging.Formatter("nucmech %(levelname)s: %(message)s"))
         logger.addHandler(handler)
-    # BLAS rounds differently with each number of threads, so jobs split their work themselves.
-    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    threadpool_limits(1)
+    tune_process()
     # Searching the libraries' objects for cycles, now and at exit, is much of a short job.
     gc.freeze()
     try:
@@ -42,6 +45,17 @@ def job(snakemake: Any) -> Iterator[None]:
         sys.exit(1)
     gc.freeze()
     logger.info("used %.1f CPU-seconds and %.0f MB", *usage())
+
+
+def tune_process() -> None:
+    # BLAS rounds differently with each number of threads, so jobs split their work themselves.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    threadpool_limits(1)
+    # glibc hands each freed array back to the system, and faulting it in again can cost more than
+    # the arithmetic on it.
+    if platform.libc_ver()[0] == "glibc":
+        for option, value in _MALLOC_OPTIONS.items():
+            ctypes.CDLL(None).mallopt(option, value)
 
 
 def usage() -> tuple[float, float]:

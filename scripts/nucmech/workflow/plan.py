@@ -36,6 +36,10 @@ class Plan:
         self.libraries = [name for name, entry in self.entries.items() if entry["templates"]]
         self.maps = {name: e for name, e in self.entries.items() if name not in self.libraries}
         self.datasets = [e["name"] for e in config["datasets"] if e["name"] in self.maps]
+        self.peers = {peer["name"]: peer for peer in config["peers"]}
+        for name, peer in self.peers.items():
+            track = {"signal": "occupancy", "condition": "", "files": [peer["file"]]}
+            self.entries[name] = config["dataset_defaults"] | peer | track | {"templates": None}
         self.conditions = {name: entry["condition"] for name, entry in self.entries.items()}
         self.has_genes = config["genes"] is not None
         self.training, self.notes = choose_training(config)
@@ -90,6 +94,9 @@ class Plan:
         """How far from the dyad a data set's protocol cuts DNA."""
         distance = self.entries[dataset]["cuts_at"]
         return float(self.config["footprint"] / 2 if distance is None else distance)
+
+    def protocols(self, datasets: Iterable[str]) -> dict[str, tuple[str, float]]:
+        return {name: (self.entries[name]["signal"], self.cuts_at(name)) for name in datasets}
 
     def among(self, *methods: Method) -> list[str]:
         """The models that this run fits in these ways."""
@@ -159,7 +166,9 @@ class Plan:
 
     def _check(self) -> None:
         config = self.config
-        names = [entry["name"] for entry in config["datasets"] + config["independent_maps"]]
+        names = [
+            e["name"] for e in config["datasets"] + config["independent_maps"] + config["peers"]
+        ]
         _refuse_repeats(names, "data sets")
         for name in names:
             self.reading(name)
@@ -171,6 +180,8 @@ class Plan:
             _check_model(source, "sequence.from")
             if not self.datasets:
                 raise InputError("sequence.from needs data sets. To predict, use predict.models.")
+        if self.peers and not self.datasets:
+            raise InputError("peers: they are scored against data sets, and there is none.")
         phi, predict = config["phi"], config["predict"]
         if "table" in (phi["inference"], phi["models"]) and phi["table"] is None:
             raise InputError("phi: a table is chosen, but phi.table names no file.")

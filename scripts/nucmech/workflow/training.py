@@ -20,8 +20,11 @@ def choose_training(config: Config) -> tuple[dict[str, list[str]], list[str]]:
         "words": _chosen(config, "sequence", maps) or (in_vitro + in_vivo)[:1],
         "barriers": _chosen(config, "barriers", maps) or in_vivo[:1],
         "likelihood": _chosen(config, "learned", maps) or (in_vivo + in_vitro)[:1],
+        "network": _chosen(config, "neural", maps) or (in_vivo or in_vitro),
         "rotation": _chosen(config, "intrinsic", list(entries)) or libraries,
     }
+    if not config["steps"]["neural"]:
+        del sources["network"]
     if coarse := [name for name in sources["rotation"] if entries[name]["signal"] == "occupancy"]:
         raise InputError(f"intrinsic: {coarse[0]} is an occupancy, and does not resolve bases.")
     if sources["rotation"] and config["footprint"] != 147:

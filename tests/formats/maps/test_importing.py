@@ -92,6 +92,16 @@ def test_an_absent_base_is_zero_in_counts_and_missing_in_occupancy(tmp_path):
     assert counts["chrI"].sum() == 3 and not notes["raw_counts"]
 
 
+def test_a_probe_holds_halfway_to_its_neighbours_and_not_across_a_gap(tmp_path):
+    section = "# Sequence\t{}\n# Name\tchr{}\n# Number of Hits\t4\n\n13\t1\n17\t2\n21\t3\n101\t4\n"
+    path = file_of(tmp_path, section.format(5, 1)[3:] + section.format(6, 2))
+    values, notes = read(path, "occupancy")
+    expected = np.r_[[np.nan] * 10, np.repeat([1, 2, 3], 4), [np.nan] * 76, [4] * 4, np.nan]
+    for chrom in LENGTHS:
+        np.testing.assert_array_equal(values[chrom][:103], expected)
+    assert notes["kept"] == 8
+
+
 def test_a_chain_lifts_both_strands_and_counts_what_it_cannot(tmp_path):
     (chain := tmp_path / "old.chain").write_text(
         "chain 9 chr1 1000 + 0 900 chrI 1500 + 100 990 1\n400 20 10\n480\n\n"

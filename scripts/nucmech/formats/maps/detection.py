@@ -51,10 +51,14 @@ def read_records(
 
 
 def _read_text(path: PathLike, options: Reading) -> Stream:
+    from nucmech.formats.maps.probes import is_probes, read_probes
     from nucmech.formats.maps.tabular import read_tabular
     from nucmech.formats.maps.wig import DECLARATION, is_chv, read_chv, read_wig
     from nucmech.formats.text.delimited import Table
 
+    if is_probes(path):
+        _check_signal(path, "TAS", options)
+        return read_probes(path)
     table = Table(path)
     if any(DECLARATION.match(line) for line in table.top[:20]):
         _check_signal(path, "wig", options)

@@ -4,6 +4,7 @@ Widths are in kT. Distances are in bp for a footprint of 147, and scale with ano
 benchmarks/learned_choices.py scores the choices on a validation part of the training chromosomes.
 """
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -41,11 +42,18 @@ def rotational_words(pieces: Sequence[Piece], footprint: int) -> Part:
     return _words(pieces, 2, 1, inside, width=0.02, smooth_bp=0, pace=0.03)
 
 
-def cutting_bias(pieces: Sequence[Piece], footprint: int) -> Part:
-    """Dinucleotides at each base around the nucleosome's two ends."""
+def cutting_bias(pieces: Sequence[Piece], footprint: int, cuts_at: float) -> Part:
+    """Dinucleotides at each base around the two places where a protocol cuts."""
     reach = _cut_bp(footprint)
-    at_ends = np.abs(knot_offsets(footprint - 1 + 2 * reach, 1)) > footprint / 2 - reach - 1
-    return _words(pieces, 2, 1, at_ends * 1.0, width=0.05, smooth_bp=0, pace=0.03)
+    count = footprint - 1 + 2 * (reach + math.ceil(cuts_at - footprint / 2))
+    at_cuts = np.abs(knot_offsets(count, 1)) > cuts_at - reach - 1
+    return _words(pieces, 2, 1, at_cuts * 1.0, width=0.05, smooth_bp=0, pace=0.03)
+
+
+def traits() -> Parameter:
+    """As `Traits.of` reads them. The energy takes the G+C preference that all maps share."""
+    start = np.array([0, np.log(3), np.log(0.1)])
+    return Parameter(np.array([1.0, 2, 2]), np.eye(3), pace=0.01, origin=start)
 
 
 def motifs(

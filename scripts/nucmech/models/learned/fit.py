@@ -3,18 +3,18 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from nucmech.catalogue import has
 from nucmech.genome.genes import ANCHORS
 from nucmech.models.learned import design
-from nucmech.models.learned.likelihood import Likelihood
-from nucmech.models.learned.pieces import Piece, TrainingMap, training_pieces
+from nucmech.models.learned.observation import Observation, Protocol
+from nucmech.models.learned.pieces import Piece, TrainingData, training_pieces
 from nucmech.models.learned.seeds import Seed, find_seeds
 from nucmech.models.learned.terms import Motifs
-from nucmech.models.learned.training import PIECES_PER_STEP, Trainee
+from nucmech.models.learned.training import PIECES_PER_STEP, Observer, Trainee
 from nucmech.models.model import Model
 from nucmech.physics.fluid import homogeneous_fluid
 from nucmech.settings import Learning
@@ -25,18 +25,16 @@ _DYAD_WEIGHT = 0.1
 _MOTIFS_PER_ROUND = 8
 # Shares of the steps. The optimiser needs a few hundred steps, however small the genome.
 _FOR_SEARCHES, _FOR_SEQUENCE, _FOR_GENES, _FEWEST_STEPS = 0.3, 0.4, 0.3, 700
-_DECIMALS = 5
+DECIMALS = 5
 
 
 class Learned(NamedTuple):
-    """A model, and the cutting bias that was fitted beside it, as a model with that one term."""
-
     model: Model
-    bias: Model
+    protocols: dict[str, Protocol]
 
 
 def fit_learned(
-    data: TrainingMap,
+    data: TrainingData,
     chroms: Sequence[str],
     names: Sequence[str],
     settings: Learning,
@@ -46,7 +44,10 @@ def fit_learned(
     footprint, penalty = data.footprint, settings.penalty
     pieces = training_pieces(data, chroms, settings.training_bp)
     steps = max(settings.passes * len(pieces) / PIECES_PER_STEP, _FEWEST_STEPS)
-    trainee = _new_trainee(data, pieces, settings)
+    trainee = new_trainee(
+        data, pieces, settings.mean_occupancy, settings.phi, settings.cutting_bias
+    )
+    trainee.parts[:0] = design.smooth_words(pieces, footprint)
     sample = np.concatenate([piece.region.wrapped() for piece in pieces[:: 1 + len(pieces) // 40]])
 
     seeds: list[Seed] = []
@@ -62,11 +63,6 @@ def fit_learned(
         trainee.parts.append(design.motifs(new, earlier, sample, footprint))
         seeds += new
 
-    facts = {
-        "chromosomes": list(dict.fromkeys(piece.region.chrom for piece in pieces)),
-        "positions": int(sum(piece.counted.sum() for piece in pieces)),
-        "settings": settings._asdict(),
-    }
     sequence_parts = len(trainee.parts)
     for name in names:
         share = (
@@ -76,26 +72,61 @@ def fit_learned(
             trainee.parts += map(design.gene_profile, ANCHORS)
         loss = trainee.train(pieces, round(share * steps), penalty, threads)
         log.info("%s: deviance %.4f per base", name, loss)
-        now = trainee.snapshot(_DECIMALS)
-        model = Model(name, footprint, tuple(now.terms), now.mu, now.phi.round(_DECIMALS) + 0.0)
-        bias = Model(f"{name} cutting bias", footprint, (now.bias,) if now.bias else (), 0.0)
-        yield Learned(_centred(model, sample).noting(facts), bias)
+        model, protocols = outcome(name, trainee, data, pieces, settings._asdict())
+        yield Learned(_centred(model, sample), protocols)
 
 
-def _new_trainee(data: TrainingMap, pieces: Sequence[Piece], settings: Learning) -> Trainee:
-    """An occupancy track has no detail at single bases, so it gets no term that needs any."""
-    footprint, occupancy, detailed = data.footprint, settings.mean_occupancy, data.is_counts
-    parts = design.smooth_words(pieces, footprint)
-    if detailed:
-        parts.append(design.rotational_words(pieces, footprint))
+def new_trainee(
+    data: TrainingData, pieces: Sequence[Piece], occupancy: float, phi: bool, cutting_bias: bool
+) -> Trainee:
+    """With all but the smooth terms of the energy.
+
+    An occupancy track has no detail at single bases, so it gets no term that needs any. A lone map
+    gets no traits, since nothing could tell them from the energy.
+    """
+    footprint = data.footprint
+    observers = [
+        Observer(
+            Observation(footprint, occupancy, _DYAD_WEIGHT * one.is_counts),
+            design.cutting_bias(pieces, footprint, one.cuts_at)
+            if one.is_counts and cutting_bias
+            else None,
+            design.traits() if len(data.maps) > 1 else None,
+        )
+        for one in data.maps
+    ]
+    detailed = any(one.is_counts for one in data.maps)
     mu = homogeneous_fluid(density=occupancy / footprint, footprint=footprint).mu
     return Trainee(
-        Likelihood(footprint, occupancy, _DYAD_WEIGHT * detailed),
-        parts,
+        footprint,
+        observers,
+        [design.rotational_words(pieces, footprint)] if detailed else [],
         design.chemical_potential(mu),
-        design.interaction(footprint) if settings.phi else None,
-        design.cutting_bias(pieces, footprint) if detailed and settings.cutting_bias else None,
+        design.interaction(footprint) if phi else None,
     )
+
+
+def outcome(
+    name: str,
+    trainee: Trainee,
+    data: TrainingData,
+    pieces: Sequence[Piece],
+    settings: dict[str, Any],
+) -> Learned:
+    now = trainee.snapshot(DECIMALS)
+    facts = {
+        "chromosomes": list(dict.fromkeys(piece.region.chrom for piece in pieces)),
+        "positions": sum(piece.positions for piece in pieces),
+        "settings": settings,
+    }
+    names = [one.name for one in data.maps]
+    if len(names) > 1:
+        rounded = ({k: round(v, 3) for k, v in traits._asdict().items()} for traits in now.traits)
+        facts["protocols"] = dict(zip(names, rounded, strict=True))
+    model = Model(
+        name, data.footprint, tuple(now.terms), now.mu, now.phi.round(DECIMALS) + 0.0, facts
+    )
+    return Learned(model, dict(zip(names, map(Protocol, now.biases, now.traits), strict=True)))
 
 
 def _centred(model: Model, sample: np.ndarray) -> Model:
@@ -105,4 +136,4 @@ def _centred(model: Model, sample: np.ndarray) -> Model:
         if isinstance(term, Motifs):
             terms[index] = centred = replace(term, frequencies=term.frequencies_in(sample))
             mu += term.average - centred.average
-    return replace(model, terms=tuple(terms), mu=round(mu, _DECIMALS))
+    return replace(model, terms=tuple(terms), mu=round(mu, DECIMALS))

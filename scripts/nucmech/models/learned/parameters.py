@@ -8,14 +8,24 @@ Each coordinate is in units of its prior's width, so one ridge penalty serves th
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
+from typing import Any, Protocol
 
 import numpy as np
 
 from nucmech.arrays import Floats, Ints
 from nucmech.models.learned.knots import reverse_complements
-from nucmech.models.learned.terms import LearnedTerm
 
 _MOMENTUM, _MEMORY = 0.9, 0.99
+
+
+class Trainable(Protocol):
+    """Numbers with an optimiser of their own. `state` holds all that the next step depends on."""
+
+    state: list[Any]
+
+    def value(self) -> Any: ...
+
+    def descend(self, by_value: Floats, penalty: float, rate: float) -> None: ...
 
 
 @dataclass(eq=False)
@@ -38,6 +48,14 @@ class Parameter:
         self.coordinates = np.zeros(self.widths.shape)
         self._mean, self._square = np.zeros((2, *self.widths.shape))
         self._steps = 0
+
+    @property
+    def state(self) -> list[Any]:
+        return [self.coordinates, self._mean, self._square, self._steps]
+
+    @state.setter
+    def state(self, saved: list[Any]) -> None:
+        self.coordinates, self._mean, self._square, self._steps = *saved[:3], int(saved[3])
 
     def value(self) -> Floats:
         value = (self.widths * self.coordinates) @ self.columns
@@ -66,10 +84,10 @@ class Parameter:
 class Part:
     """A term in the making: `build` takes the values of `parameters`, in order."""
 
-    build: Callable[..., LearnedTerm]
-    parameters: Sequence[Parameter]
+    build: Callable[..., Any]
+    parameters: Sequence[Trainable]
 
-    def term(self, decimals: int | None = None) -> LearnedTerm:
+    def term(self, decimals: int | None = None) -> Any:
         values = (parameter.value() for parameter in self.parameters)
         # Adding 0 turns -0.0 into 0.0.
         return self.build(*(v if decimals is None else v.round(decimals) + 0.0 for v in values))

@@ -1,9 +1,8 @@
 """The training data, as pieces that are solved one at a time."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,40 +16,55 @@ from nucmech.genome.tracks import Track, dyad_offset
 from nucmech.models.model import Region
 from nucmech.models.words import known_windows
 
-_LONGEST_BP = 1 << 15
 _SHORTEST_FOOTPRINTS = 40
 _WANTED_PIECES = 50
 # A piece is solved between walls, so this many footprints at each cut are left out of the loss.
 _MARGIN_FOOTPRINTS = 5
 # Further than any term looks.
-_CONTEXT_FOOTPRINTS = 10
+_CONTEXT_FOOTPRINTS, _LEAST_CONTEXT_BP = 10, 3000
 
 
-@dataclass(frozen=True)
-class TrainingMap:
-    """A map to learn from. `signal` is per dyad; `mask` is NaN wherever it is not to be used."""
+class TrainingMap(NamedTuple):
+    """A map to learn from. `signal` is per dyad; `mask` is NaN wherever it is not to be used.
 
-    sequence: Track
-    genes: Genes | None
+    Its protocol cuts DNA `cuts_at` bp from the dyad.
+    """
+
+    name: str
     signal: Track
     mask: Track
-    footprint: int
+    cuts_at: float
     is_counts: bool = True
 
     @classmethod
-    def of(cls, data: Map, density: Track, sequence: Track, genes: Genes | None) -> Self:
+    def of(cls, name: str, data: Map, density: Track, cuts_at: float) -> "TrainingMap":
         """The map, where its `density` is unmasked."""
-        signal = data.at_dyads(density)
-        return cls(sequence, genes, signal, density, data.footprint, not data.is_occupancy)
+        return cls(name, data.at_dyads(density), density, cuts_at, not data.is_occupancy)
+
+
+class TrainingData(NamedTuple):
+    sequence: Track
+    genes: Genes | None
+    maps: Sequence[TrainingMap]
+    footprint: int
+
+
+class Seen(NamedTuple):
+    """Per dyad: whether it counts, and a map's signal relative to its mean (else 0)."""
+
+    counted: Bools
+    signal: Floats
 
 
 class Piece(NamedTuple):
-    """Per dyad of `region`: whether it counts, and the signal relative to its mean (else 0)."""
+    """`seen` has what each map shows of `region`, by the map's number, if it shows anything."""
 
     region: Region
-    counted: Bools
-    signal: Floats
-    total: float
+    seen: dict[int, Seen]
+
+    @property
+    def positions(self) -> int:
+        return sum(int(seen.counted.sum()) for seen in self.seen.values())
 
 
 class _Excerpt:
@@ -66,18 +80,20 @@ class _Excerpt:
         return self._codes[start - self._first : end - self._first].copy()
 
 
-def training_pieces(data: TrainingMap, chroms: Sequence[str], most_bp: int) -> list[Piece]:
+def training_pieces(
+    data: TrainingData, chroms: Sequence[str], most_bp: int, longest_bp: int = 1 << 15
+) -> list[Piece]:
     """An even sample of `chroms`. Nothing is read of the other chromosomes."""
     footprint, first = data.footprint, dyad_offset(data.footprint)
-    lengths = data.mask.lengths
+    lengths = data.sequence.lengths
     starts = {c: lengths[c] - footprint + 1 for c in chroms if lengths[c] >= footprint}
     shortest = _SHORTEST_FOOTPRINTS * footprint
-    size = max(min(min(sum(starts.values()), most_bp) // _WANTED_PIECES, _LONGEST_BP), shortest)
-    usable = []
+    size = max(min(min(sum(starts.values()), most_bp) // _WANTED_PIECES, longest_bp), shortest)
+    usable: list[Tile] = []
     for chrom, count in starts.items():
         edges = np.linspace(first, first + count, -(-count // size) + 1).astype(int).tolist()
         tiles = (Tile(chrom, *span) for span in pairwise(edges))
-        usable += with_data(tiles, data.mask)
+        usable += (tile for tile in tiles if any(with_data([tile], m.mask) for m in data.maps))
     # A short contig takes as long to set up as a whole piece.
     cost = sum(max(tile.end - tile.start, shortest) for tile in usable)
     share = min(most_bp / max(cost, 1), 1)
@@ -91,19 +107,19 @@ def training_pieces(data: TrainingMap, chroms: Sequence[str], most_bp: int) -> l
     return pieces
 
 
-def _piece(data: TrainingMap, tile: Tile) -> Piece | None:
+def _piece(data: TrainingData, tile: Tile) -> Piece | None:
     chrom, footprint = tile.chrom, data.footprint
     first, margin = dyad_offset(footprint), _MARGIN_FOOTPRINTS * footprint
     start = max(tile.start - margin, first)
-    end = min(tile.end + margin, first + data.mask.lengths[chrom] - footprint + 1)
-    context = _CONTEXT_FOOTPRINTS * footprint
+    end = min(tile.end + margin, first + data.sequence.lengths[chrom] - footprint + 1)
+    context = max(_CONTEXT_FOOTPRINTS * footprint, _LEAST_CONTEXT_BP)
     sequence = _Excerpt(data.sequence, chrom, start - context, end + context)
     region = Region(sequence, data.genes, chrom, start, end)
-    counted = known_windows(region.wrapped(footprint), footprint)
-    counted &= np.isfinite(data.mask.read(chrom, start, end))
-    counted[: tile.start - start] = counted[tile.end - start :] = False
-    signal = np.where(counted, data.signal.read(chrom, start, end), 0).astype(np.float32)
-    total = float(signal.sum(dtype=np.float64))
-    if not total > 0:
-        return None
-    return Piece(region, counted, signal * np.float32(counted.sum() / total), total)
+    known, seen = known_windows(region.wrapped(footprint), footprint), {}
+    known[: tile.start - start] = known[tile.end - start :] = False
+    for number, one in enumerate(data.maps):
+        counted = known & np.isfinite(one.mask.read(chrom, start, end))
+        signal = np.where(counted, one.signal.read(chrom, start, end), 0).astype(np.float32)
+        if (total := float(signal.sum(dtype=np.float64))) > 0:
+            seen[number] = Seen(counted, signal * np.float32(counted.sum() / total))
+    return Piece(region, seen) if seen else None

@@ -1,0 +1,31 @@
+"""The inputs of a finished run, for benchmarks that train on them again."""
+
+import json
+from pathlib import Path
+
+from nucmech.genome.preprocessing import Map
+from nucmech.models.learned.pieces import TrainingData
+from nucmech.store.genome import Genome
+from nucmech.store.tracks import pool_replicates
+from nucmech.store.training import training_data
+from nucmech.workflow.plan import Plan
+
+
+class FinishedRun:
+    def __init__(self, results: Path) -> None:
+        self.plan = Plan(json.loads((results / "run.json").read_text())["config"])
+        self.work, self.footprint = results / "work", self.plan.config["footprint"]
+        self.genome = Genome(self.work / "genome.fa")
+
+    def stored(self, name: str, quantity: str) -> list[Path]:
+        return sorted(self.work.glob(f"tracks/{name}/{quantity}/*.track"))
+
+    def map(self, name: str) -> Map:
+        signal = self.plan.entries[name]["signal"]
+        return pool_replicates(self.stored(name, "read"), signal, self.footprint)
+
+    def training_data(self, names: list[str]) -> TrainingData:
+        kinds = ((kind, name) for kind in ("read", "density") for name in names)
+        files = {f"{kind} {name}": self.stored(name, kind) for kind, name in kinds}
+        shared = {"genome": self.work / "genome.fa", "genes": self.work / "genes.json"}
+        return training_data(files | shared, self.plan.protocols(names), self.footprint)

@@ -1,0 +1,3 @@
+# After ../yeast.yaml and ../yeast_maps.yaml: the neural models, trained on the three maps.
+name: shipped_neural
+steps: {neural: true}

@@ -1,0 +1,31 @@
+"""Train the neural models."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from nucmech.analysis.learned_views import protocol_table
+from nucmech.formats.regions import training_chromosomes
+from nucmech.models.neural.fit import fit_neural
+from nucmech.models.scope import with_gc_range
+from nucmech.store.models import write_model
+from nucmech.store.tables import write_table
+from nucmech.store.training import training_data
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    outputs, params = snakemake.output, snakemake.params
+    data, names = (
+        training_data(snakemake.input, params.maps, params.footprint),
+        list(params.trained_on),
+    )
+    chroms = training_chromosomes(data.sequence.lengths, params.holdout)
+    # No output of the rule, or Snakemake would delete it before trying again.
+    journal = Path(outputs.protocols[0]).parents[1] / "training/neural"
+    fits = fit_neural(data, chroms, names, params.settings, journal, params.code, snakemake.threads)
+    for index, (model, protocols) in enumerate(fits):
+        model = with_gc_range(model, data.sequence, chroms)
+        write_model(outputs.models[index], model.noting(params.trained_on[model.name]))
+        write_table(outputs.protocols[index], protocol_table(protocols))
