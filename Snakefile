@@ -27,6 +27,10 @@ include: "rules/targets.smk"
 
 rule all:
     """Everything that the config's data allow, less the `steps` switched off."""
-    default_target: True
+    default_target: not IS_MODULE
     input:
         EVERYTHING,
+
+
+if IS_MODULE and not HOST_TARGET:
+    workflow.default_target = workflow.default_target and Fallback(workflow.default_target)

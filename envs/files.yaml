@@ -3,9 +3,10 @@ dependencies:
   - python=3.11
   - threadpoolctl=3.6.0
   - biopython=1.88
+  - h5py=3.16.0
   - numpy=2.4.6
   - pandas=3.0.5
-  - pybigwig=0.3.25
+  - pybigtools=0.3.0
   - pyfaidx=0.9.0.4
   - pysam=0.24.0
   - rdata=1.1.0

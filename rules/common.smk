@@ -19,7 +19,7 @@ from nucmech.settings import (
 )
 from nucmech.settings import WordFit, typed
 from nucmech.workflow.config import load_config
-from nucmech.file_entries import as_download, file_name
+from nucmech.file_entries import as_download, entry_stamp, file_name
 from nucmech.workflow.lock import lock
 from nucmech.workflow.plan import Plan
 from nucmech.workflow.resources import Estimator, size_mb
@@ -93,9 +93,22 @@ def located(entry):
         return []
     if as_download(entry):
         return work(f"downloads/{file_name(entry)}")
-    if entry.startswith("config/chains/") and not Path(entry).exists():
+    path = str(Path(entry).expanduser())
+    if Path(path).exists() and not is_simulated(path):
+        return local(path)  # which keeps a module's prefix off it
+    if entry.startswith("config/chains/"):
         return bundled(entry)
-    return str(Path(entry).expanduser())
+    return path if is_simulated(path) or Path(prefixed(path)).exists() else local(path)
+
+
+def is_simulated(path):
+    return PLAN.simulated and path.startswith(result("simulated/"))
+
+
+def stamps(*entries):
+    """As a parameter, these re-run a rule when an input is replaced by an older file."""
+    given = (e for e in entries if e and e not in SHIPPED and not is_simulated(str(e)))
+    return [entry_stamp(entry, config["downloads"]) for entry in given]
 
 
 def model_source(entry):
@@ -139,15 +152,21 @@ def start_run(folders):
         logger.warning(f"nucmech NOTE: {note}")
     try:
         for folder in folders:
-            lock(folder)
+            if not lock(folder):
+                logger.warning(
+                    f"nucmech WARNING: {folder} cannot be locked on this file system. "
+                    "Do not start a second run that writes to it."
+                )
     except NucmechError as error:
         raise WorkflowError(str(error)) from None
 
 
 GENOME = work("genome.fa")
 GENES = work("genes.json") if PLAN.has_genes else []
+PHI_STAMP = stamps(config["phi"]["table"])
+NOTES = {name: work(f"notes/{name}.json") for name in ("genome", "genes") if config[name]}
 ESTIMATOR = Estimator(
-    f"{GENOME}.fai",
+    prefixed(f"{GENOME}.fai"),
     PLAN.groups,
     config["max_threads"],
     config["simulation"]["chromosomes"] if PLAN.simulated else [],
@@ -176,3 +195,7 @@ wildcard_constraints:
     track=one_of([*PLAN.maps, *PLAN.trainers, *PLAN.saved]),
     region=one_of(PLAN.regions),
     group=r"\d+",
+
+
+def map_file(wildcards):
+    return PLAN.entries[wildcards.dataset]["files"][int(wildcards.replicate) - 1]

@@ -8,7 +8,17 @@ from pathlib import Path
 from snakemake.sourcecache import LocalSourceFile
 
 IS_LOCAL = isinstance(workflow.current_basedir, LocalSourceFile)
+IS_MODULE = not workflow.modifier.is_main_snakefile()
+PATH_MODIFIER = workflow.modifier.path_modifier
+HOST_TARGET = workflow.default_target
 RULES_FOLDER = workflow.current_basedir.get_path_or_uri(secret_free=True)
+
+
+class Fallback(str):
+    """A default target that counts as none, so that a host's later first rule takes its place."""
+
+    def __bool__(self):
+        return False
 
 
 def bundled(name):
@@ -16,6 +26,11 @@ def bundled(name):
     if IS_LOCAL:
         return str(Path(RULES_FOLDER).parent / name)
     return workflow.source_path(f"../{name}")
+
+
+def prefixed(path):
+    """Where Snakemake puts one of our paths, when a host gives this module a prefix."""
+    return PATH_MODIFIER.replace_prefix(path) if IS_MODULE else path
 
 
 def read_source(name):

@@ -44,6 +44,7 @@ rule infer_energy_with_phi:
     params:
         formula=FORMULA,
         footprint=FOOTPRINT,
+        stamps=PHI_STAMP,
         code=code("inference/infer_energy_with_phi"),
     script:
         "../scripts/inference/infer_energy_with_phi.py"

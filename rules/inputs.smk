@@ -47,6 +47,7 @@ rule fetch:
     params:
         file=lambda wildcards: PLAN.downloads[wildcards.file],
         downloads=lambda wildcards: config["downloads"],
+        stamps=lambda w: stamps(PLAN.downloads[w.file]),
         code=code("inputs/fetch"),
     script:
         "../scripts/inputs/fetch.py"
@@ -60,6 +61,7 @@ rule read_genome:
         fasta=GENOME,
         index=f"{GENOME}.fai",
         circular=f"{GENOME}.circular",
+        notes=NOTES["genome"],
     log:
         log("read_genome"),
     benchmark:
@@ -70,6 +72,7 @@ rule read_genome:
     resources:
         **needs("read_genome"),
     params:
+        stamps=stamps(config["genome"]),
         code=code("inputs/read_genome"),
     script:
         "../scripts/inputs/read_genome.py"
@@ -94,6 +97,7 @@ rule read_templates:
     resources:
         **needs("read_genome"),
     params:
+        stamps=lambda w: stamps(PLAN.entries[w.library]["templates"]),
         code=code("inputs/read_templates"),
     script:
         "../scripts/inputs/read_templates.py"
@@ -109,6 +113,7 @@ if PLAN.has_genes:
         output:
             genes=GENES,
             bed=result("tables/genes.bed"),
+            notes=NOTES["genes"],
         log:
             log("read_genes"),
         benchmark:
@@ -119,6 +124,7 @@ if PLAN.has_genes:
         resources:
             **needs("read_genes"),
         params:
+            stamps=stamps(config["genes"]),
             code=code("inputs/read_genes"),
         script:
             "../scripts/inputs/read_genes.py"
@@ -127,7 +133,7 @@ if PLAN.has_genes:
 rule read_map:
     """Count one replicate's dyads, or read its occupancy."""
     input:
-        map=lambda w: located(PLAN.entries[w.dataset]["files"][int(w.replicate) - 1]),
+        map=lambda w: located(map_file(w)),
         chain=lambda w: located(PLAN.entries[w.dataset]["chain"]),
         genome=lambda w: sequence_of(w.dataset),
     output:
@@ -146,6 +152,7 @@ rule read_map:
         **needs("read_map"),
     params:
         options=lambda w: PLAN.reading(w.dataset),
+        stamps=lambda w: stamps(map_file(w), PLAN.entries[w.dataset]["chain"]),
         code=code("inputs/read_map"),
     script:
         "../scripts/inputs/read_map.py"

@@ -23,6 +23,7 @@ if SEQUENCE_SOURCE:
             **needs("whole_genome"),
         params:
             footprint=FOOTPRINT,
+            stamps=stamps(SEQUENCE_SOURCE),
             code=code("models/take_sequence"),
         script:
             "../scripts/models/take_sequence.py"
@@ -76,6 +77,7 @@ rule add_phi:
         **needs("light"),
     params:
         formula=FORMULA,
+        stamps=PHI_STAMP,
         code=code("models/add_phi"),
     script:
         "../scripts/models/add_phi.py"
@@ -158,6 +160,7 @@ rule fit_barriers:
         holdout=config["holdout"],
         trained_on=lambda w: PLAN.trained_on(w.model),
         footprint=FOOTPRINT,
+        stamps=PHI_STAMP,
         code=code("models/fit_barriers"),
     script:
         "../scripts/models/fit_barriers.py"
@@ -185,6 +188,7 @@ rule adopt_model:
     params:
         mu=config["predict"]["mu"],
         mean_occupancy=config["predict"]["mean_occupancy"],
+        stamps=lambda w: stamps(PLAN.saved[w.model]),
         code=code("models/adopt_model"),
     script:
         "../scripts/models/adopt_model.py"

@@ -34,6 +34,7 @@ rule assess_quality:
         replicates=lambda w: replicates(w.dataset),
         density=parts("{dataset}", "density"),
         genes=GENES,
+        notes=NOTES.values(),
     output:
         table=result("tables/quality/{dataset}.tsv"),
         chromosomes=result("tables/quality/{dataset}.chromosomes.tsv"),
@@ -51,6 +52,7 @@ rule assess_quality:
     params:
         condition=lambda w: PLAN.maps[w.dataset]["condition"],
         signal=lambda w: PLAN.maps[w.dataset]["signal"],
+        others=list(NOTES),
         footprint=FOOTPRINT,
         code=code("preprocessing/assess_quality"),
     script:

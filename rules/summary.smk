@@ -144,6 +144,7 @@ rule record_run:
         conda=any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method),
         pins=package_pins(),
         snakemake=snakemake.__version__,
+        stamps=stamps(*PLAN.files()),
         code=code("summary/record_run"),
     script:
         "../scripts/summary/record_run.py"

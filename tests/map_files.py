@@ -3,6 +3,7 @@
 import gzip
 from itertools import pairwise
 
+import h5py
 import numpy as np
 import pandas as pd
 import pyBigWig
@@ -70,21 +71,20 @@ def _rows(rows):
 
 
 def sam(records):
-    """From (flag, chromosome, 0-based start, quality, mate's start, template length)."""
+    """From (flag, chromosome, 0-based start, quality, mate's start, TLEN), mates side by side."""
     header = [("@SQ", f"SN:{chrom}", f"LN:{length}") for chrom, length in LENGTHS.items()]
     rows = [
         (
-            f"r{i}",
+            f"r{i // (1 + flag % 2)}",
             flag,
             chrom,
             start + 1,
             quality,
             "36M",
-            "=" if size else "*",
+            "*="[flag % 2],
             mate + 1,
             size,
-            "*",
-            "*",
+            *"**",
         )
         for i, (flag, chrom, start, quality, mate, size) in enumerate(records)
     ]
@@ -149,6 +149,28 @@ TEXTS = {
         "dyads",
         lambda n: "".join(f">{c}\n{','.join(map(str, v))}\n" for c, v in n.items()),
     ),
+    "counts.scidx": (
+        "dyads",
+        lambda n: _rows(
+            [
+                ("chrom", "index", "midpoint", "null", "value"),
+                *((c, i + 1, v, 0, v) for c, i, v in _bases(n)),
+            ]
+        ),
+    ),
+    "danpos.xls": (
+        "dyads",
+        lambda n: _rows(
+            [
+                ("chr", "start", "end", "smt_pos", "smt_value"),
+                *((c, i - 60, i + 80, i + 1, v) for c, i, v in _bases(n)),
+            ]
+        ),
+    ),
+    "calls.narrowPeak": (
+        "dyads",
+        lambda n: _rows((c, i - 60, i + 80, "p", 900, ".", v, 9, 8, 60) for c, i, v in _bases(n)),
+    ),
     "fragments.bed": ("fragments", lambda n: _rows(_fragments(n))),
     "pairs.bedpe": (
         "fragments",
@@ -165,6 +187,8 @@ BINARIES = {
     "counts.bw": "dyads",
     "dyads.mat": "dyads",
     "frame.RData": "dyads",
+    "dyads.mat4": "dyads",
+    "dyads.mat73": "dyads",
 }
 FORMATS = [*TEXTS, *BINARIES]
 
@@ -189,6 +213,16 @@ def write(folder, name, counts, zipped=False):
             [(c, i + 1, n) for c, i, n in _bases(counts)], columns=["chr", "pos", "count"]
         )
         rdata.write_rda(path, {"map": frame})
+    elif name.endswith("mat4"):
+        savemat(path, {chrom: v.astype(float) for chrom, v in counts.items()}, False, format="4")
+    elif name.endswith("mat73"):
+        with h5py.File(path, "w", userblock_size=512) as file:
+            cells = [
+                file.create_dataset(f"#refs#/{c}", data=v[:, None]).ref for c, v in counts.items()
+            ]
+            file.create_dataset("Dyads", data=np.array([cells]), dtype=h5py.ref_dtype)
+        with path.open("r+b") as file:
+            file.write(b"MATLAB 7.3 MAT-file")
     elif name.endswith("bw"):
         with pyBigWig.open(str(path), "w") as file:
             file.addHeader(list(LENGTHS.items()))

@@ -1,6 +1,10 @@
 """The same three transcripts in every format."""
 
+import numpy as np
+
+from nucmech.formats.genes.importing import import_genes
 from nucmech.genome.genes import Gene
+from nucmech.genome.tracks import ArrayTrack
 
 GENE_LENGTHS = {"chrI": 1500, "chrII": 1100}
 GENES = [
@@ -55,3 +59,22 @@ GENE_FILES = {
     "table": "Gene\tChromosome\tStrand\tTSS\tTTS\n"
     + _lines("{name}\t{chrom}\t{strand}\t{tss}\t{tts}\n"),
 }
+GENE_FILES |= {
+    "genePred": _lines(
+        "{name}\t{chrom}\t{strand}\t{start}\t{end}\t{inner}\t{inner}\t1\t{start},\t{end},\n"
+    ),
+    "refFlat": _lines(
+        "{name}\tT1\t{chrom}\t{strand}\t{start}\t{end}\t{inner}\t{inner}\t1\t{start},\t{end},\n"
+        "{name}\tT2\t{chrom}\t{strand}\t{start}\t{inner}\t{inner}\t{inner}\t1\t{start},\t{inner},\n"
+    ),
+    "refGene": _lines(
+        "585\tT\t{chrom}\t{strand}\t{start}\t{end}\t{inner}\t{inner}\t1\t{start},\t{end},\t0\t{name}\tunk\tunk\t-1,\n"
+    ),
+}
+
+
+def read_genes(path, lengths=GENE_LENGTHS):
+    """The genes, and the file's account."""
+    genome = ArrayTrack({chrom: np.zeros(length, np.uint8) for chrom, length in lengths.items()})
+    genes, account = import_genes(path, genome)
+    return list(genes), account

@@ -93,7 +93,7 @@ class SavedModel:
             genome = Genome(clean)
             rings = genome.circular if circular is None else set(genome.lengths if circular else ())
             track = ArrayTrack({chrom: genome.read(chrom) for chrom in genome.lengths}, rings)
-        transcripts = None if genes is None else import_genes(genes, track.lengths)
+        transcripts = None if genes is None else import_genes(genes, track)[0]
         return self._predict_all(track, transcripts, mu, mean_occupancy)
 
     def _predict_all(

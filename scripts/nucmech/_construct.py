@@ -17,6 +17,7 @@ from nucmech.genome.tiles import spans
 from nucmech.genome.tracks import BASES
 from nucmech.plots.construct import draw_construct
 from nucmech.plots.style import save_figure
+from nucmech.spreadsheets import as_text
 
 log = logging.getLogger(__name__)
 
@@ -70,5 +71,6 @@ def _rows(found: Mapping[str, Prediction]) -> Iterator[tuple[object, ...]]:
                 for track in (one.energy, one.dyad_probability, one.occupancy)
             )
             yield from (
-                (name, *row) for row in zip(range(start, end), bases, *columns, strict=True)
+                (as_text(name), *row)
+                for row in zip(range(start, end), bases, *columns, strict=True)
             )

@@ -24,6 +24,8 @@ def main() -> None:
     logging.basicConfig(format="nucmech %(levelname)s: %(message)s")
     try:
         if sys.argv[1:2] == ["run"]:
+            if not os.access(Path.home(), os.W_OK):  # Snakemake needs a cache, as in a container.
+                os.environ.setdefault("XDG_CACHE_HOME", str(Path(".snakemake/cache").absolute()))
             command = [sys.executable, "-m", "snakemake", *snakemake_arguments(sys.argv[2:])]
             os.execv(sys.executable, command)
         arguments = _parser().parse_args()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from nucmech.analysis.quality import Quality
 from nucmech.formats.exports import write_intervals
 from nucmech.store.genes import read_genes
+from nucmech.store.notes import read_notes
 from nucmech.store.tables import write_table
 from nucmech.store.tracks import TrackFile, pool_replicates
 from nucmech.workflow.job import job
@@ -25,7 +26,9 @@ with job(snakemake):
         density.notes,
         read_genes(inputs.genes) if inputs.genes else None,
     )
-    findings = quality.findings()
+    findings = quality.findings(
+        dict(zip(params.others, map(read_notes, inputs.notes), strict=True))
+    )
     for warning in filter(None, findings["warning"]):
         logging.getLogger("nucmech").warning("%s: %s", snakemake.wildcards["dataset"], warning)
     write_table(snakemake.output.table, findings)

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.formats.bigwig import write_bigwig
+from nucmech.formats.bigwig_export import write_bigwig
 from nucmech.genome.tracks import PooledTrack
 from nucmech.store.tracks import TrackFile
 from nucmech.workflow.job import job

@@ -5,7 +5,7 @@ import pytest
 
 from nucmech.analysis.quality import Quality
 from nucmech.genome.preprocessing import Map, prepare
-from nucmech.genome.spacing import autocorrelation, repeat_length
+from nucmech.genome.spacing import autocorrelation, dyad_correlation, repeat_length
 from nucmech.genome.tracks import ArrayTrack, PooledTrack
 from nucmech.models.simulation import draw_counts, simulate_genome, true_models
 from nucmech.physics import damped_cosine
@@ -29,7 +29,7 @@ def assess(*replicates, **notes):
     density = ArrayTrack({chrom: result.density for chrom, result in prepared.items()})
     preparing = {chrom: result.notes() for chrom, result in prepared.items()}
     reading = [NOTES | notes] * len(tracks)
-    table = Quality("in_vivo", data, tracks, reading, density, preparing, GENES).findings()
+    table = Quality("in_vivo", data, tracks, reading, density, preparing, GENES).findings({})
     return table.set_index("item")["value"], " ".join(table["warning"]).strip()
 
 
@@ -64,3 +64,18 @@ def test_the_repeat_length_of_a_wave_is_its_period_and_noise_has_none():
     wave = noise + np.cos(2 * np.pi * np.arange(len(noise)) / 183)
     assert repeat_length(autocorrelation([wave], 147), 147) == 183
     assert np.isnan(repeat_length(autocorrelation([noise], 147), 147))
+
+
+@pytest.mark.parametrize(("width", "bin_bp"), [(147, 1), (130, 1), (147, 10), (147, 50)])
+def test_coverage_in_bins_shows_the_repeat_length_of_its_dyads(width, bin_bp):
+    rng = np.random.default_rng(0)
+    places = np.cumsum(rng.normal(170, 22, 12_000))
+    dyads = np.bincount((places + 99 + rng.normal(0, 15, (40, len(places)))).astype(int).ravel())[
+        :2_000_000
+    ]
+    coverage = (
+        np.convolve(dyads, np.ones(width), "same").reshape(-1, bin_bp).mean(axis=1).repeat(bin_bp)
+    )
+    expected = repeat_length(autocorrelation([dyads * 1.0], 147), 147)
+    found = repeat_length(dyad_correlation(autocorrelation([coverage], 147), 147, bin_bp), 147)
+    assert found == pytest.approx(expected, abs=max(bin_bp / 2, 3))

@@ -4,13 +4,14 @@ Those marked `on_request` install packages or need root, and run with NUCMECH_DE
 """
 
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
 
 import pytest
 
-from project import ROOT, SNAKEMAKE, command, outputs, run
+from project import ROOT, SNAKEMAKE, command, jobs_planned, outputs, run
 
 pytestmark = pytest.mark.xdist_group("demo")
 on_request = pytest.mark.skipif(
@@ -20,6 +21,7 @@ TOOLS = Path(__file__).parent / "tools"
 BIN = Path(sys.executable).parent
 MODEL = "results/demo/models/sequence.json"
 GITHUB = 'github("a/b", path="Snakefile", branch="main", host="a.invalid")'
+ENERGY = "results/demo/work/tracks/simulated_in_vitro/energy/0.track"
 GENES = "results/demo/tables/genes.bed"
 
 
@@ -72,18 +74,39 @@ def test_as_a_module(demo, tmp_path, monkeypatch, source):
     assert (tmp_path / "chromatin" / MODEL).read_bytes() == (demo / MODEL).read_bytes()
 
 
-def test_through_the_generic_profile(demo, tmp_path):
-    # A qsub that starts its last argument, the job script, and prints an id.
-    qsub = tmp_path / "qsub"
-    qsub.write_text(
-        '#!/bin/bash\necho "$@" >> submitted\nbash "${!#}" > /dev/null 2>&1 &\necho $!\n'
-    )
-    qsub.chmod(0o755)
+def test_the_generic_profile_retries_a_killed_job_with_more(after_demo):
+    expected, energy = (after_demo / ENERGY).read_bytes(), after_demo / ENERGY
+    energy.unlink()
     profile = ["--profile", ROOT / "profiles/generic", "--seconds-between-status-checks", 1]
-    run(command(tmp_path, GENES, *profile), tmp_path, PATH=f"{tmp_path}:{os.environ['PATH']}")
-    assert (tmp_path / GENES).read_bytes() == (demo / GENES).read_bytes()
-    assert "nucmech.read_genes" in (submitted := (tmp_path / "submitted").read_text())
-    assert "ncpus=1:mem=" in submitted and "TBD" not in submitted
+    run(
+        command(after_demo, ENERGY, *profile),
+        after_demo,
+        PATH=f"{TOOLS / 'pbs-stand-in'}:{os.environ['PATH']}",
+    )
+    assert energy.read_bytes() == expected
+    first, second = re.findall(
+        r"nucmech.infer_energy.*ncpus=1:mem=(\d+)mb.*=0:(\d+):0",
+        (after_demo / "submitted").read_text(),
+    )
+    assert all(int(more) > int(less) for less, more in zip(first, second, strict=True))
+
+
+def test_as_a_module_it_leaves_the_host_its_target_imports_and_inputs(tmp_path):
+    (tmp_path / "ref.fa").write_text(">c\n" + "ACGT" * 100)
+    (tmp_path / "models.py").write_text("MINE = 1\n")
+    (tmp_path / "Snakefile").write_text(
+        f'module nucmech:\n    snakefile: "{ROOT}/Snakefile"\n'
+        '    config: {"genome": "ref.fa"}\n    prefix: "chromatin"\n\n'
+        "use rule * from nucmech as nucmech_*\n\nfrom models import MINE\n\n"
+        'rule mine:\n    input: "chromatin/results/ref/work/genome.fa"\n'
+    )
+    assert jobs_planned(run([*SNAKEMAKE, "--cores", 1], tmp_path)) == {
+        "mine",
+        "nucmech_read_genome",
+    }
+    (tmp_path / "chromatin/results/ref/work/genome.fa.fai").write_text("c\t250000000\t3\t9\t9\n")
+    planned = run([*SNAKEMAKE, "-n", "nucmech_all"], tmp_path)
+    assert max(map(int, re.findall(r"mem_mb=(\d+)", planned))) > 3000
 
 
 @on_request

@@ -1,6 +1,7 @@
 """Users' configs, on small simulated files."""
 
 import json
+import os
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from nucmech.genome.tracks import ArrayTrack
 from nucmech.models.simulation import draw_counts, simulate_genome, true_models
 from nucmech.physics import damped_cosine
 from nucmech.store.tables import read_table
-from project import QUICK, ROOT, bigwig_values, snakemake
+from project import QUICK, ROOT, bigwig_values, jobs_planned, snakemake
 
 LENGTHS = {"chrI": 50_000, "chrII": 30_000}
 
@@ -120,6 +121,10 @@ def test_a_genome_alone_gives_what_python_gives(tmp_path):
     config = {"genome": "ref.fa", "genes": "genes.bed", "predict": {"mean_occupancy": 0.7}}
     snakemake(tmp_path, config=config)
     assert not (tmp_path / "results/theory").exists()
+    (tmp_path / "genes.bed").write_text((tmp_path / "genes.bed").read_text())
+    os.utime(tmp_path / "genes.bed", (0, 0))
+    planned = jobs_planned(snakemake(tmp_path, "-n", config=config))
+    assert {"read_genes", "record_run"} <= planned and "read_genome" not in planned
     for name in ("learned_sequence", "learned_combined"):
         expected = nucmech.load_model(name).predict_fasta(
             tmp_path / "ref.fa", tmp_path / "genes.bed", mean_occupancy=0.7

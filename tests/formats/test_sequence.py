@@ -1,5 +1,6 @@
 import gzip
 import re
+import struct
 
 import pytest
 
@@ -16,7 +17,10 @@ def test_genbank_gives_its_bases_and_its_shape(tmp_path, change):
     (tmp_path / "in").write_text(
         change(text) + text.replace("plasmid", "cut").replace("circular", "linear")
     )
-    assert list(import_genome(tmp_path / "in", tmp_path / "out.fa").values()) == [1200, 1200]
+    assert (
+        import_genome(tmp_path / "in", tmp_path / "out.fa").understood.format
+        == "GenBank of 2,400 bp, 1 circular"
+    )
     genome = Genome(tmp_path / "out.fa")
     assert genome.circular == {change("plasmid")} and genome.read("cut", 0, 4).tolist() == [
         0,
@@ -33,8 +37,9 @@ def test_genbank_gives_its_bases_and_its_shape(tmp_path, change):
 def test_an_untidy_fasta_is_read_right(tmp_path):
     text = b">one first\r\nACgt\r\n\r\nNRa\r\n>two\r\nT\r\nTTTTTTG"
     (tmp_path / "in").write_bytes(gzip.compress(text))
-    assert import_genome(tmp_path / "in", tmp_path / "out.fa") == {"one": 7, "two": 8}
+    assert import_genome(tmp_path / "in", tmp_path / "out.fa").kept == 2
     genome = Genome(tmp_path / "out.fa")
+    assert genome.lengths == {"one": 7, "two": 8}
     assert genome.read("one").tolist() == [0, 1, 2, 3, 4, 4, 0]
     assert genome.read("two", 6, 8).tolist() == [3, 2]
 
@@ -56,3 +61,16 @@ def test_a_bad_fasta_is_refused_and_leaves_nothing(tmp_path, monkeypatch, text, 
     with pytest.raises(InputError, match=message):
         import_genome(tmp_path / "in", tmp_path / "out.fa")
     assert [file.name for file in tmp_path.iterdir()] == ["in"]
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_2bit_gives_its_bases_and_its_unknown_runs(tmp_path, order):
+    # T, C, A and G are 0 to 3. Bases 4 and 5 are N, and the first three are soft-masked.
+    index = struct.pack(f"{order}4IB2sI", 0x1A412743, 0, 1, 0, 2, b"c1", 23)
+    record = struct.pack(f"{order}8I", 7, 1, 4, 2, 1, 0, 3, 0) + bytes([0b10011100, 0b00001100])
+    (tmp_path / "in").write_bytes(index + record)
+    import_genome(tmp_path / "in", tmp_path / "out.fa")
+    assert (tmp_path / "out.fa").read_text() == ">c1\nACGTNNG\n"
+    (tmp_path / "in").write_bytes(index + record[:-1])
+    with pytest.raises(InputError, match="damaged or truncated"):
+        import_genome(tmp_path / "in", tmp_path / "out.fa")

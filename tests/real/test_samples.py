@@ -7,6 +7,7 @@ import pytest
 
 from nucmech.formats.genes.importing import import_genes
 from nucmech.formats.sequence import import_genome
+from nucmech.store.genome import Genome
 from nucmech.store.tables import read_table
 from project import QUICK, snakemake
 
@@ -22,9 +23,9 @@ def quality(results, name):
 
 
 def test_gene_lists(real, tmp_path):
-    lengths = import_genome(real / "yeast/sacCer3.fa.gz", tmp_path / "genome.fa")
+    import_genome(real / "yeast/sacCer3.fa.gz", tmp_path / "genome.fa")
     bed, gff, table = (
-        list(import_genes(real / "formats" / name, lengths))
+        list(import_genes(real / "formats" / name, Genome(tmp_path / "genome.fa"))[0])
         for name in (
             "Xu_2009_ORF-Ts_V64.bed",
             "Xu_2009_ORF-Ts_V64.gff3.gz",

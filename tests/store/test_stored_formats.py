@@ -3,11 +3,9 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pyBigWig
 import pytest
 
 from nucmech.errors import InputError
-from nucmech.formats.bigwig import write_bigwig
 from nucmech.genome.tracks import ArrayTrack
 from nucmech.models.simulation import simulate_genome, true_models
 from nucmech.store.models import read_model, write_model
@@ -54,19 +52,9 @@ def test_a_cut_track_is_refused(tmp_path):
         TrackFile(tmp_path / "t")
 
 
-def test_bigwig_holds_the_finite_values_and_zoom_levels(tmp_path, track):
-    write_bigwig(tmp_path / "t.bw", track)
-    with pyBigWig.open(str(tmp_path / "t.bw")) as file:
-        assert list(file.chroms().items()) == list(LENGTHS.items())
-        assert file.header()["nLevels"] > 0
-        for chrom, length in LENGTHS.items():
-            expected = np.where(np.isinf(track.read(chrom)), np.nan, track.read(chrom))
-            np.testing.assert_array_equal(file.values(chrom, 0, length), expected)
-        assert file.stats("z")[0] == pytest.approx(np.nanmean(track.read("z")), abs=1e-3)
-
-
 def test_names_stay_text_in_tables(tmp_path):
     write_table(tmp_path / "t", pd.DataFrame({"gene": ["NA", "007", "=a$"], "r": [1, np.nan, 2]}))
+    assert "\n'=a$\t" in (tmp_path / "t").read_text()
     table = read_table(tmp_path / "t")
     assert table["gene"].tolist() == ["NA", "007", "=a$"]
     assert table["r"].isna().tolist() == [False, True, False]

@@ -26,7 +26,7 @@ MAY_IMPORT = {
     "workflow": set(),
 }
 # Packages that arrive with a pinned one.
-BROUGHT_BY = {"Bio": "biopython", "llvmlite": "numba", "requests": "pooch", "urllib3": "pooch"}
+BROUGHT_BY = {"Bio": "biopython", "llvmlite": "numba", "urllib3": "requests"}
 
 
 def third_party(entry):

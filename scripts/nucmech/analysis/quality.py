@@ -16,7 +16,7 @@ from nucmech.genome.masks import merge
 from nucmech.genome.metagene import OFFSETS, gene_windows, metagene
 from nucmech.genome.preprocessing import Map
 from nucmech.genome.scoring import pearson
-from nucmech.genome.spacing import autocorrelation, repeat_length
+from nucmech.genome.spacing import autocorrelation, dyad_correlation, repeat_length
 from nucmech.genome.tiles import Tile, spread, tiles, total, with_data
 from nucmech.genome.tracks import Track
 from nucmech.settings import OTHER_MATE
@@ -47,9 +47,22 @@ class Quality:
     preparing: Mapping[str, Mapping[str, Any]]
     genes: Genes | None
 
-    def findings(self) -> pd.DataFrame:
+    def findings(self, others: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
+        """`others` has the notes of the run's other inputs, such as its genes."""
         topics = self._records, self._depth, self._masks, self._agreement, self._chromatin
-        return pd.DataFrame([finding for topic in topics for finding in topic()])
+        files = {f"replicate {n}": notes for n, notes in enumerate(self.reading, start=1)}
+        found = [finding for topic in topics for finding in topic()]
+        for role, notes in (files | dict(others)).items():
+            topic = f"reading of {role}, {notes['file']}"
+            told = ((key, notes.get(key)) for key in ("format", "columns", "coordinates"))
+            found += [Finding(topic, f"{key}: {text}", np.nan) for key, text in told if text]
+            if role in others:
+                found.append(Finding(topic, f"records used for the {role}", notes["kept"]))
+                found += [
+                    Finding(topic, f"records not used: {why}", n)
+                    for why, n in notes["dropped"].items()
+                ]
+        return pd.DataFrame(found)
 
     @cached_property
     def chromosomes(self) -> pd.DataFrame:
@@ -97,9 +110,12 @@ class Quality:
     @cached_property
     def _correlation(self) -> Floats:
         # Deconvolution leaves ripples of its own, so an occupancy track is taken as it is.
-        track = self.data.signal if self.data.is_occupancy else self.density
-        stretches = (self._unmasked(track, tile) for tile in self._sample)
-        return autocorrelation(stretches, self.data.footprint)
+        data = self.data
+        track = data.signal if data.is_occupancy else self.density
+        found = autocorrelation(
+            (self._unmasked(track, tile) for tile in self._sample), data.footprint
+        )
+        return dyad_correlation(found, data.footprint, data.bin_bp) if data.is_occupancy else found
 
     @cached_property
     def _around_tss(self) -> Floats:
@@ -132,7 +148,7 @@ class Quality:
     def _depth(self) -> Iterator[Finding]:
         read = self.chromosomes[self.chromosomes["depth"] > 0]
         depth = float(np.average(read["depth"], weights=read["length"]))
-        if not self.data.raw_counts:
+        if not all(notes.get("counts", self.data.raw_counts) for notes in self.reading):
             yield Finding("depth", "mean signal, which is not a count", depth)
             return
         yield Finding("depth", "reads", round(depth * read["length"].sum()))

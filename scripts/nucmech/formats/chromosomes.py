@@ -6,7 +6,7 @@ Uses the standard library only.
 import logging
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from nucmech.atomic import PathLike
 from nucmech.formats.source import fault, shown
@@ -19,6 +19,7 @@ LARGEST_GENOME = 50_000_000_000
 _UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 _ROMAN = {"x" * (number // 10) + _UNITS[number % 10]: str(number) for number in range(1, 40)}
 _MITOCHONDRION = ("mt", "mito", "mtdna", "mitochondrion", "mitochondria", "mitochondrial")
+_NUMERAL = re.compile(r"\d+|(?!x$)[ivx]+")
 _PREFIX = re.compile(r"^(?:chromosome|chrom|chr)[ _.-]?(?=.)")
 _ACCESSION = re.compile(r"(?:^|\|)([a-z]{1,2}_?\d{5,})(?:\.\d+)?(?:\||$)")
 
@@ -36,14 +37,23 @@ _REFSEQ = {
 }
 
 
+class NamesChangedError(Exception):
+    """A late name undid an earlier match. Read again, with the names in `args[0]` as `known`."""
+
+
 class ChromosomeMatcher:
     """Matches the names of one file, which may arrive a few at a time.
 
     An exact name wins; then the same name but for case, "chr", zeros or an accession; then the
     same number in the other numerals. X is ten only among Roman numerals.
+
+    A file that spells its chromosomes in two ways holds two genomes, as with a spike-in. Only the
+    closer spelling is then matched, so two names never merge. `known` has names that are to come.
     """
 
-    def __init__(self, genome: Iterable[str], path: PathLike = "config") -> None:
+    def __init__(
+        self, genome: Iterable[str], path: PathLike = "config", known: Collection[str] = ()
+    ) -> None:
         self._genome = dict.fromkeys(genome)
         self._path = path
         self._by_label = _unique((_label(name), name) for name in self._genome)
@@ -57,6 +67,9 @@ class ChromosomeMatcher:
         )
         self._file_is_arabic = self._file_is_roman = False
         self.matches: dict[str, str | None] = {}
+        self._found: dict[str, tuple[str | None, int]] = {}
+        self._ranks, self._claimed, self._claims = set[int](), set[str | None](), 0
+        self.match_all(known)
 
     def match(self, name: str) -> str | None:
         """The genome's name for this chromosome, or None."""
@@ -67,7 +80,14 @@ class ChromosomeMatcher:
         new = {name: _label(name) for name in names if name not in self.matches}
         self._file_is_arabic |= any(label.isdecimal() for label in new.values())
         self._file_is_roman |= any(label in _ROMAN for label in new.values() if label != "x")
-        self.matches |= {name: self._find(name, label) for name, label in new.items()}
+        self._found |= {name: self._ranked(name, label) for name, label in new.items()}
+        claims = [self._found[name] for name in new if self._found[name][0]]
+        self._ranks.update(rank for _, rank in claims)
+        self._claimed.update(chrom for chrom, _ in claims)
+        self._claims += len(claims)
+        if claims and (len(self._ranks) > 1 or len(self._claimed) < self._claims):
+            self._settle()
+        self.matches |= {name: self._found[name][0] for name in new if name not in self.matches}
         if len(self.matches) > MOST_CHROMOSOMES:
             problem = f"more than {MOST_CHROMOSOMES:,} chromosome names. Check the columns' order."
             raise fault(self._path, problem)
@@ -89,6 +109,27 @@ class ChromosomeMatcher:
         renamed = [f"{name} = {to}" for name, to in self.matches.items() if to not in (None, name)]
         if renamed:
             log.info("%s: matched %s", shown(self._path), some(renamed, 100))
+
+    def _ranked(self, name: str, label: str) -> tuple[str | None, int]:
+        """The candidate, and how far its spelling is from the genome's."""
+        chrom = self._find(name, label)
+        return chrom, 0 if chrom == name else 1 if self._by_label.get(label) == chrom else 2
+
+    def _settle(self) -> None:
+        found = {name: both for name, both in self._found.items() if both[0]}
+        numbered = {name for name in found if _NUMERAL.fullmatch(_label(name))}
+        closest = min((found[name][1] for name in numbered), default=2)
+        owners: dict[str | None, str] = {}
+        for name, (chrom, rank) in sorted(found.items(), key=lambda item: item[1][1]):
+            if name in numbered and rank > closest:
+                continue
+            if found[owner := owners.setdefault(chrom, name)][1] == rank and owner != name:
+                problem = f"{owner} and {name} could both be {chrom}. Use the genome's names."
+                raise fault(self._path, problem)
+        settled = dict.fromkeys(found) | {name: chrom for chrom, name in owners.items()}
+        if any(self.matches.get(name, chrom) != chrom for name, chrom in settled.items()):
+            raise NamesChangedError(list(self._found))
+        self.matches |= settled
 
     def _find(self, name: str, label: str) -> str | None:
         if name in self._genome:
@@ -124,6 +165,20 @@ def check_past_the_end(path: PathLike, past: int, total: int, example: str, reme
             path,
             f"{past:,} of {total:,} records lie past the end of their chromosome ({example}), "
             f"so the file was made on another assembly. {remedy}",
+        )
+
+
+def check_column(path: PathLike, columns: Sequence[Sequence[str]], genome: Collection[str]) -> None:
+    """Refuse a table with no header whose chromosomes stand in another column than the first."""
+    labels = {_label(name) for name in genome}
+    named = [
+        any(not cell.isdecimal() and _label(cell) in labels for cell in cells) for cells in columns
+    ]
+    if any(named) and not named[0] and not ChromosomeMatcher(genome).match(columns[0][0]):
+        raise fault(
+            path,
+            f"the chromosomes stand in column {named.index(True) + 1}, and no header says what the "
+            "other columns are. Add one, with names such as chromosome, start, end and strand.",
         )
 
 

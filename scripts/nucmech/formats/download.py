@@ -1,22 +1,27 @@
 """Files that belong in the downloads folder. Imports neither numpy nor pandas."""
 
-import glob
+import gzip
+import json
 import logging
 import os
+import shutil
 import socket
 import tempfile
 import time
+import zlib
 from collections.abc import Mapping
 from ftplib import Error as FtpError
 from pathlib import Path
 from typing import BinaryIO
+from urllib.error import URLError
+from urllib.request import urlopen
 
-import pooch
 import requests
+import urllib3
 
 from nucmech.atomic import PathLike, atomic
 from nucmech.errors import InputError
-from nucmech.file_entries import file_name
+from nucmech.file_entries import checksum, downloaded_path, file_name, record_path, stamp
 from nucmech.formats.source import open_bytes
 
 log = logging.getLogger(__name__)
@@ -38,12 +43,7 @@ def fetch(file: Mapping[str, str], downloads: PathLike) -> Path:
     name = file_name(dict(file))
     if name in ("", ".", "..") or "/" in name:
         raise InputError(f"{file.get('url', name)} does not end in a file's name. Give it a name.")
-    target = Path(downloads).expanduser().absolute() / name
-    if not target.is_file():
-        # A lab's store of downloads is often sorted into subfolders.
-        filed = [path for path in target.parent.rglob(glob.escape(name)) if path.is_file()]
-        filed = [path for path in filed if not path.parent.name.startswith(".partial.")]
-        target = filed[0] if len(filed) == 1 else target
+    target = downloaded_path(file, downloads)
     if target.is_file():
         if problem := _checksum_problem(target, file):
             raise InputError(
@@ -70,7 +70,7 @@ def _download(file: Mapping[str, str], target: Path) -> None:
             _transfer(file, target)
             log.info("fetched %s to %s", file["url"], target)
             return
-        except (OSError, EOFError, FtpError, ValueError) as error:
+        except (OSError, EOFError, FtpError, ValueError, zlib.error) as error:
             if pause is None or _is_final(error):
                 cause = _cause(error)
                 message = f"could not fetch {file['url']} ({cause}). {_by_hand(file, target)}"
@@ -85,7 +85,11 @@ def _transfer(file: Mapping[str, str], target: Path) -> None:
     with tempfile.TemporaryDirectory(dir=target.parent, prefix=".partial.") as folder:
         scratch = Path(folder) / target.name
         with scratch.open("w+b") as output:
-            _receive(file["url"], output)
+            is_encoded = _receive(file["url"], output)
+            output.flush()
+            os.fsync(output.fileno())
+        if is_encoded and ("sha256" not in file or _checksum_problem(scratch, file)):
+            _decode(scratch)
         if not scratch.stat().st_size:
             raise _BadTransferError("the server sent an empty file")
         if problem := _checksum_problem(scratch, file):
@@ -93,19 +97,36 @@ def _transfer(file: Mapping[str, str], target: Path) -> None:
         if "sha256" not in file:
             _check_unpacks(scratch)
         if not target.exists():
+            with atomic(record_path(target)) as record:
+                record.write_text(json.dumps({"url": file["url"], "stamp": stamp(scratch)}))
             scratch.replace(target)
 
 
-def _receive(url: str, output: BinaryIO) -> None:
+def _receive(url: str, output: BinaryIO) -> bool:
+    """Write the bytes as they are sent. Returns whether the server calls them gzip-encoded."""
     if url.lower().startswith("ftp:"):
-        pooch.FTPDownloader(timeout=TIMEOUT)(url, output, None)
-    else:
-        # A body shorter than its announced length raises, in urllib3.
-        headers = {"Accept-Encoding": "identity"}
-        pooch.HTTPDownloader(timeout=TIMEOUT, chunk_size=1 << 16, headers=headers)(
-            url, output, None
-        )
-    os.fsync(output.fileno())
+        with urlopen(url, timeout=TIMEOUT) as stream:
+            shutil.copyfileobj(stream, output)
+        return False
+    with requests.get(
+        url, headers={"Accept-Encoding": "identity"}, timeout=TIMEOUT, stream=True
+    ) as response:
+        response.raise_for_status()
+        try:
+            # A body shorter than its announced length raises.
+            output.writelines(response.raw.stream(1 << 16, decode_content=False))
+        except urllib3.exceptions.HTTPError as error:
+            raise _BadTransferError("the transfer broke off") from error
+        return "gzip" in response.headers.get("Content-Encoding", "").lower()
+
+
+def _decode(path: Path) -> None:
+    """Undo a gzip that the transfer added. Many servers say the same of a file that is one."""
+    with gzip.open(path) as stream:
+        if path.suffix in (".gz", ".bgz", ".bam") and not stream.peek(2).startswith(b"\x1f\x8b"):
+            return
+        with atomic(path) as scratch, scratch.open("wb") as output:
+            shutil.copyfileobj(stream, output)
 
 
 def _check_unpacks(path: Path) -> None:
@@ -119,7 +140,7 @@ def _check_unpacks(path: Path) -> None:
 
 
 def _checksum_problem(path: Path, file: Mapping[str, str]) -> str | None:
-    if "sha256" not in file or (found := pooch.file_hash(str(path))) == file["sha256"].lower():
+    if "sha256" not in file or (found := checksum(path)) == file["sha256"].lower():
         return None
     return f"its sha256 checksum is {found}, not {file['sha256']}"
 
@@ -128,14 +149,15 @@ def _is_final(error: Exception) -> bool:
     if isinstance(error, requests.HTTPError) and error.response is not None:
         status = error.response.status_code
         return status < 500 and status not in _WORTH_RETRYING
-    return isinstance(error, ValueError) or getattr(error, "filename", None) is not None
+    is_absent = isinstance(error, URLError) and "550" in str(error.reason)
+    return (
+        is_absent or isinstance(error, ValueError) or getattr(error, "filename", None) is not None
+    )
 
 
 def _cause(error: Exception) -> str:
     if isinstance(error, requests.ConnectionError | requests.Timeout | socket.gaierror):
         return "no connection to the server"
-    if isinstance(error, requests.exceptions.ChunkedEncodingError):
-        return "the transfer broke off"
     if isinstance(error, OSError) and error.filename is not None:
         return f"the downloads folder cannot be written: {error.strerror}"
     return str(error)

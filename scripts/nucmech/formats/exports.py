@@ -9,6 +9,7 @@ from nucmech.atomic import PathLike, atomic
 from nucmech.genome.genes import Genes
 from nucmech.genome.tiles import spans
 from nucmech.genome.tracks import BASES, Track
+from nucmech.spreadsheets import as_text
 
 _FASTA_LINE = 80
 
@@ -34,7 +35,7 @@ def write_nucleosomes(path: PathLike, starts: Iterable[tuple[str, Ints]], footpr
 
 def write_bed(path: PathLike, genes: Genes) -> None:
     """BED6. A gene with one known end is that one base."""
-    write_intervals(path, ((g.chrom, *g.extent, g.name, 0, g.sign) for g in genes))
+    write_intervals(path, ((g.chrom, *g.extent, as_text(g.name), 0, g.sign) for g in genes))
 
 
 def write_intervals(path: PathLike, rows: Iterable[tuple[object, ...]]) -> None:

@@ -38,7 +38,10 @@ def read_regions(texts: Iterable[str], lengths: Mapping[str, int], key: str) -> 
 
 
 def _match(names: list[str], lengths: Mapping[str, int], key: str) -> list[str]:
-    matches = ChromosomeMatcher(lengths).match_all(names)
+    # Typed names may mix spellings, as a file's may not.
+    matches = [
+        name if name in lengths else ChromosomeMatcher(lengths).match(name) for name in names
+    ]
     for name, chrom in zip(names, matches, strict=True):
         if chrom is None:
             raise InputError(f"{key}: '{name}' is not on the genome, which has {some(lengths)}.")

@@ -3,15 +3,19 @@
 import logging
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from nucmech.atomic import PathLike, atomic
+from nucmech.errors import InputError
+from nucmech.formats.account import Account, Understood
 from nucmech.formats.chromosomes import LARGEST_GENOME, MOST_CHROMOSOMES, some
 from nucmech.formats.genbank import is_genbank, read_genbank
-from nucmech.formats.source import fault, shown
+from nucmech.formats.source import FETCH_AGAIN, fault, shown, signature, unpacked
 from nucmech.formats.text.lines import Piece, pieces
+from nucmech.genome.tiles import spans
 
 log = logging.getLogger(__name__)
 
@@ -25,12 +29,18 @@ _CIRCULAR = re.compile(r"topology=circular|circular=true", re.IGNORECASE)
 _HEADER_OR_COMMENT = re.compile(r'\n[ \t"]*([>;#`][^\n]*)')
 
 
-def import_genome(source: PathLike, target: PathLike) -> dict[str, int]:
-    """Write `target`, in capitals with one line per chromosome, and its .fai. Returns lengths."""
+def import_genome(source: PathLike, target: PathLike) -> Account:
+    """Write `target`, in capitals with one line per chromosome, and its .fai."""
     circular: list[str] = []
+    kind = "2bit" if signature(source) == "2bit" else "GenBank" if is_genbank(source) else "FASTA"
+    readers = {
+        "2bit": _two_bit(source, Path(target).parent),
+        "GenBank": _genbank(source),
+        "FASTA": _headers_and_sequence(source),
+    }
     with atomic(f"{target}.fai") as index, atomic(target) as fasta:
         with fasta.open("wb") as file:
-            records = _copy_records(source, file, circular)
+            records = _copy_records(source, readers[kind], file, circular)
         with atomic(f"{target}.circular") as rings:
             rings.write_text("".join(f"{name}\n" for name in circular), encoding="utf-8")
         if empty := [name for name, (length, _) in records.items() if not length]:
@@ -38,16 +48,27 @@ def import_genome(source: PathLike, target: PathLike) -> dict[str, int]:
         records = {name: record for name, record in records.items() if record[0]}
         rows = (f"{name}\t{n}\t{at}\t{n}\t{n + 1}\n" for name, (n, at) in records.items())
         Path(index).write_text("".join(rows), encoding="utf-8")
-    lengths = {name: length for name, (length, _) in records.items()}
-    log.info("%s: %d chromosomes, %d bp", shown(source), len(lengths), sum(lengths.values()))
-    return lengths
+    size = (
+        f"{sum(length for length, _ in records.values()):,} bp"
+        + f", {len(circular)} circular" * bool(circular)
+    )
+    account = Account(
+        source,
+        Understood(f"{kind} of {size}", "", ""),
+        len(records),
+        Counter({"no sequence": len(empty)}),
+    )
+    account.report()
+    return account
 
 
-def _copy_records(source: PathLike, file: BinaryIO, circular: list[str]) -> dict[str, list[int]]:
+def _copy_records(
+    source: PathLike, parts: Iterator[tuple[bool, Piece]], file: BinaryIO, circular: list[str]
+) -> dict[str, list[int]]:
     """Each record's length, and its offset in `file`. Adds the names of circles to `circular`."""
     records: dict[str, list[int]] = {}
     name, total, has_bases = None, 0, False
-    for is_header, (text, line) in _as_fasta(source):
+    for is_header, (text, line) in parts:
         if is_header:
             if name is not None and records[name][0]:
                 file.write(b"\n")
@@ -74,10 +95,25 @@ def _copy_records(source: PathLike, file: BinaryIO, circular: list[str]) -> dict
     return records
 
 
-def _as_fasta(source: PathLike) -> Iterator[tuple[bool, Piece]]:
-    if not is_genbank(source):
-        yield from _headers_and_sequence(source)
-        return
+def _two_bit(source: PathLike, scratch: Path) -> Iterator[tuple[bool, Piece]]:
+    from Bio import SeqIO
+
+    try:
+        with unpacked(source, scratch) as path, path.open("rb") as file:
+            for record in SeqIO.parse(file, "twobit"):
+                yield True, Piece(f">{record.id}", 0)
+                yield from (
+                    (False, Piece(str(record.seq[a:b]), 0)) for a, b in spans(len(record), 1 << 22)
+                )
+    except InputError:
+        raise
+    except Exception as error:  # Biopython raises many kinds
+        raise fault(
+            source, f"the 2bit file is damaged or truncated ({error}). {FETCH_AGAIN}"
+        ) from error
+
+
+def _genbank(source: PathLike) -> Iterator[tuple[bool, Piece]]:
     for record in read_genbank(source):
         if not record.seq.defined:
             raise fault(source, f"{record.id} holds no sequence. Fetch it as 'GenBank (full)'.")

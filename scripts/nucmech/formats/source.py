@@ -4,7 +4,9 @@ import bz2
 import gzip
 import lzma
 import os
+import re
 import shutil
+import struct
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -15,7 +17,8 @@ from typing import IO, Any
 from nucmech.atomic import PathLike
 from nucmech.errors import InputError
 
-_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh91AY": bz2, b"\xfd7zXZ\0": lzma}
+_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ\0": lzma}
+_COMPRESSIONS |= {b"BZh%d1AY" % level: bz2 for level in range(1, 10)}
 _MOST_LAYERS = 3
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 _SIGNATURES = {
@@ -30,6 +33,7 @@ _SIGNATURES = {
     b"MATLAB 7": "MATLAB 7.3",
     b"\xeb\xf2\x89\x87": "bigBed",
     b"\x43\x27\x41\x1a": "2bit",
+    b"\x1a\x41\x27\x43": "2bit",
     b"PK\3\4": "zip or Excel",
     b"\xd0\xcf\x11\xe0": "Excel",
     b"\x28\xb5\x2f\xfd": "Zstandard",
@@ -40,9 +44,7 @@ _SIGNATURES = {
     b"<html": "HTML",
 }
 _REMEDIES = {
-    "MATLAB 7.3": "In MATLAB, save it again with the option -v7.",
     "bigBed": "Convert it with bigBedToBed.",
-    "2bit": "Convert it with twoBitToFa.",
     "zip or Excel": "Unpack it, or save the sheet as CSV.",
     "Excel": "Save the sheet as CSV.",
     "Zstandard": "Unpack it, or compress it with gzip.",
@@ -92,7 +94,17 @@ def signature(path: PathLike) -> str | None:
     """The format that the first bytes announce, or None for ordinary text."""
     with open_bytes(path) as stream:
         head = stream.read(64)
-    return next((name for mark, name in _SIGNATURES.items() if head.startswith(mark)), None)
+    found = next((name for mark, name in _SIGNATURES.items() if head.startswith(mark)), None)
+    return found or ("MATLAB" if _is_matlab_4(head) else None)
+
+
+def _is_matlab_4(head: bytes) -> bool:
+    """It has no mark, but begins with a type, a shape, and the length of a name that follows."""
+    for order, machine in (("<", 0), (">", 1)):
+        kind, _, _, imaginary, size = struct.unpack_from(f"{order}5I", head.ljust(20))
+        if kind // 100 == 10 * machine and imaginary < 2 and 1 < size < 44:
+            return bool(re.fullmatch(rb"[A-Za-z]\w*\0", head[20 : 20 + size]))
+    return False
 
 
 def wrong_format(path: PathLike, found: str) -> InputError:

@@ -26,6 +26,11 @@ class Map:
     footprint: int
     is_occupancy: bool = False
     raw_counts: bool = True
+    bin_bp: int = 1
+
+    @property
+    def resolves_bases(self) -> bool:
+        return not self.is_occupancy and self.bin_bp == 1
 
     @property
     def coverage(self) -> Track:

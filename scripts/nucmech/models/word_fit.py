@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from nucmech.arrays import Bools, Floats, Ints
+from nucmech.compiled import kernel as compiled_kernel
 from nucmech.errors import InputError
 from nucmech.genome.tracks import BASES
 from nucmech.models.words import WordEnergies, known_windows, vocabulary, word_indices
@@ -120,7 +120,7 @@ def _zero_sum_basis(order: int) -> Floats:
     return basis
 
 
-@njit(cache=True, nogil=True)
+@compiled_kernel()
 def _accumulate(
     words: Ints, energy: Floats, used: Bools, footprint: int, gram: Floats, moments: Floats
 ) -> None:

@@ -17,13 +17,14 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 from nucmech.arrays import Floats
+from nucmech.compiled import kernel
 
-_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+_kernel = kernel(error_model="numpy", fastmath={"contract"})
 
 # 13 sums, 2 weights and 1 load fill the 16 vector registers of AVX2.
 _LANES, _SUMS = 4, 13

@@ -1,10 +1,10 @@
 """Single configurations: drawn at random, or the most probable one."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from nucmech.arrays import Floats, Ints
+from nucmech.compiled import kernel
 from nucmech.physics._checks import as_vector, checked_phi, lowest
 from nucmech.physics.forward import log_weights
 
@@ -35,7 +35,7 @@ def most_probable_configuration(
     return _least_energy(energy, phi, int(footprint))
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _draw(
     onward: Floats, right: Floats, log_z: float, phi: Floats, footprint: int, uniforms: Floats
 ) -> Ints:
@@ -55,7 +55,7 @@ def _draw(
     return starts[:placed]
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _least_energy(energy: Floats, phi: Floats, footprint: int) -> Ints:
     """The forward sweep with minima for sums, remembering each start's best left neighbour."""
     reach, span = len(phi), footprint + len(phi)

@@ -1,11 +1,12 @@
 """The tab-separated tables that the workflow writes and reads back."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import pandas as pd
 
 from nucmech.atomic import PathLike, atomic
+from nucmech.spreadsheets import as_text, as_typed
 
 # Columns that hold users' names, which stay text even when they look like "1" or "NA".
 _NAMES = (
@@ -14,7 +15,9 @@ _NAMES = (
     "dataset",
     "file",
     "gene",
+    "group",
     "item",
+    "site",
     "map",
     "model",
     "region",
@@ -24,6 +27,7 @@ _NAMES = (
 
 def write_table(path: PathLike, table: pd.DataFrame) -> None:
     """Write a table with a header row; a missing value is an empty field."""
+    table = _with_names(table, as_text)
     with atomic(path) as scratch:
         table.to_csv(scratch, sep="\t", index=False, float_format=_number, lineterminator="\n")
 
@@ -41,6 +45,15 @@ def join_tables(path: PathLike, sources: Iterable[PathLike]) -> None:
 
 
 def read_table(path: PathLike) -> pd.DataFrame:
-    return pd.read_csv(
+    table = pd.read_csv(
         path, sep="\t", dtype=dict.fromkeys(_NAMES, str), keep_default_na=False, na_values=[""]
     )
+    return _with_names(table, as_typed)
+
+
+def _with_names(table: pd.DataFrame, change: Callable[[object], object]) -> pd.DataFrame:
+    names = (column for column in (*_NAMES, "topic", "warning") if column in table)
+    changes = {
+        c: {n: change(n) for n in table[c].dropna().unique() if change(n) != n} for c in names
+    }
+    return table.replace(changes) if any(changes.values()) else table

@@ -118,7 +118,8 @@ def pool_replicates(paths: Iterable[PathLike], signal: str, footprint: int) -> M
     tracks = [TrackFile(path) for path in paths]
     is_occupancy = signal == "occupancy"
     raw_counts = all(track.notes["raw_counts"] for track in tracks)
-    return Map(PooledTrack(tracks, average=is_occupancy), footprint, is_occupancy, raw_counts)
+    bin_bp = max(track.notes.get("bin_bp", 1) for track in tracks)
+    return Map(PooledTrack(tracks, is_occupancy), footprint, is_occupancy, raw_counts, bin_bp)
 
 
 def _read_index(path: Path) -> dict[str, Any]:

@@ -4,7 +4,6 @@ Snakemake's own lock is a file, which outlives a killed run and blocks the next 
 """
 
 import fcntl
-from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -13,14 +12,16 @@ from nucmech.errors import InputError
 _held: list[IO[str]] = []
 
 
-def lock(folder: str) -> None:
+def lock(folder: str) -> bool:
+    """False where the file system has no locks, as on some clusters."""
     Path(folder).mkdir(parents=True, exist_ok=True)
     file = Path(folder, ".lock").open("w")  # noqa: SIM115 (held until the process ends)
-    # Some cluster file systems have no locks; there the run goes on without one.
-    with suppress(OSError):
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            file.close()
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        file.close()
+        if isinstance(error, BlockingIOError):
             raise InputError(f"another run is writing to {folder}. Wait for it to end.") from None
+        return False
     _held.append(file)
+    return True

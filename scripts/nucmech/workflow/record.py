@@ -1,15 +1,14 @@
 """The record of a run: versions, the resolved config, and the inputs' checksums."""
 
-import hashlib
 import json
 import platform
 from collections.abc import Iterable, Mapping
 from importlib import metadata
-from pathlib import Path
 from typing import Any
 
 from nucmech import __version__
 from nucmech.atomic import PathLike, atomic
+from nucmech.file_entries import checksum
 
 # `tables` covers the columns of every TSV and BED file in the results.
 FORMATS = {"run": 1, "tables": 1}
@@ -30,11 +29,6 @@ def software_versions(pins: Mapping[str, str], conda: bool) -> dict[str, str | N
 
 def write_record(path: PathLike, inputs: Iterable[str], **facts: Any) -> None:
     content = {"formats": FORMATS, "nucmech": __version__, **facts}
-    content["inputs"] = [{"path": name, "sha256": _checksum(name)} for name in inputs]
+    content["inputs"] = [{"path": name, "sha256": checksum(name)} for name in inputs]
     with atomic(path) as scratch:
         scratch.write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", "utf-8")
-
-
-def _checksum(path: str) -> str:
-    with Path(path).open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -58,18 +58,35 @@ def test_memory_does_not_grow_with_the_number_of_reads(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("kind", ["sam", "bam"])
 def test_each_dropped_alignment_is_counted_by_reason(tmp_path, kind):
-    flags = {99: 1, 147: 1, 99 + 256: 2, 99 + 2048: 3, 77: 4, 99 + 512: 5, 97: 6, 99 + 1024: 7}
-    records = [(flag, "chrI", 300, 40, 411, 147) for flag, n in flags.items() for _ in range(n)]
-    records[1] = (147, "chrI", 411, 40, 300, -147)
-    records += [(99, "chrI", 300, 3, 411, 147), (99, "chrI", 300, 40, 511, 247)]
+    def pair(flag=0, quality=40, length=147):
+        """The flag and the quality are the second mate's alone."""
+        return [
+            (99, "chrI", 300, 40, 264 + length, length),
+            (147 ^ flag, "chrI", 264 + length, quality, 300, -length),
+        ]
+
+    records = (
+        pair() + pair(1024) * 7 + pair(512) * 3 + pair(2) * 2 + pair(quality=3) + pair(length=247)
+    )
+    records += [(flag, "chrI", 900, 40, 411, 147) for flag in [355, 2147] * 5 + [77] * 3 + [83]]
     path = file_of(tmp_path, sam(records))
     if kind == "bam":
         pysam.view("-b", "-o", str(tmp_path / "map.bam"), str(path), catch_stdout=False)
         path = tmp_path / "map.bam"
     counts, notes = read(path, "fragments")
     assert counts["chrI"][373] == counts["chrI"].sum() == notes["kept"] == 8
-    assert sorted(notes["dropped"].values()) == [1, 1, 1, 2, 3, 4, 5, 6]
-    assert notes["dropped"]["unmapped"] == 4 and notes["fragment_lengths"][247] == 1
+    assert {reason[:13]: count for reason, count in notes["dropped"].items()} == {
+        "other mate of": 9,
+        "failed qualit": 6,
+        "not a proper ": 4,
+        "mapping quali": 2,
+        "length outsid": 1,
+        "secondary ali": 5,
+        "supplementary": 5,
+        "unmapped": 3,
+        "its mate is n": 1,
+    }
+    assert notes["fragment_lengths"][247] == 1
     assert read(path, "fragments", drop_duplicates=True)[1]["kept"] == 1
     assert read(path, "fragments", min_mapq=0, fragment_lengths=[100, 300])[1]["kept"] == 10
 

@@ -1,5 +1,6 @@
 """Re-saved files give the clean file's result; damaged ones give our error, or a result."""
 
+import bz2
 import re
 from contextlib import suppress
 
@@ -8,15 +9,15 @@ import pytest
 
 from map_files import FORMATS, TEXTS, assert_same, random_counts, read, write
 from nucmech import InputError
-from nucmech.formats.genes.importing import import_genes
 from nucmech.formats.maps import isolation
 from nucmech.formats.phi import read_phi
 from nucmech.formats.sequence import import_genome
-from text_files import GENE_FILES, GENE_LENGTHS, GENES
+from text_files import GENE_FILES, GENES, read_genes
 
 FASTA = ">chrI a description\nACGTNACGTA\nACG\n>chrII\nGGCC\n"
 PHI = "linker\tphi\n0\t1.5\n1\t-0.25\n2\t0\n"
 RESAVED = {
+    "bzip2, level 1": lambda text: bz2.compress(text.encode(), 1),
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
     "utf-16 with no mark": lambda text: text.encode("utf-16-be"),
@@ -59,7 +60,7 @@ def test_any_text_input_may_be_resaved(tmp_path, change):
     for signal, text in TEXTS.values():
         assert_same(read(saved(tmp_path, resave(text(counts))), signal)[0], counts)
     for text in GENE_FILES.values():
-        assert list(import_genes(saved(tmp_path, resave(text)), GENE_LENGTHS)) == GENES
+        assert read_genes(saved(tmp_path, resave(text)))[0] == GENES
     assert read_phi(saved(tmp_path, resave(PHI)), 147).tolist() == [1.5, -0.25, 0]
     import_genome(saved(tmp_path, resave(FASTA)), tmp_path / "clean.fa")
     assert (tmp_path / "clean.fa").read_text() == ">chrI\nACGTNACGTAACG\n>chrII\nGGCC\n"
@@ -71,7 +72,7 @@ def test_any_table_may_come_from_a_spreadsheet(tmp_path, change):
     for signal, text in map(TEXTS.get, TABLES):
         assert_same(read(saved(tmp_path, resave(text(counts))), signal)[0], counts)
     for name in ("bed6", "table"):
-        assert list(import_genes(saved(tmp_path, resave(GENE_FILES[name])), GENE_LENGTHS)) == GENES
+        assert read_genes(saved(tmp_path, resave(GENE_FILES[name])))[0] == GENES
     assert read_phi(saved(tmp_path, resave(PHI)), 147).tolist() == [1.5, -0.25, 0]
 
 
@@ -106,7 +107,7 @@ def test_other_damaged_inputs_never_give_a_traceback(tmp_path):
     (counts := tmp_path / "counts").write_text("chrI\t5\t2\nchrI\t500\t1\n")
     chain = "chain 9 chrI 1000 + 0 900 chrI 1500 + 100 990 1\n400 20 10\n480\n"
     readers = [
-        *((text, lambda path: import_genes(path, GENE_LENGTHS)) for text in GENE_FILES.values()),
+        *((text, read_genes) for text in GENE_FILES.values()),
         (FASTA, lambda path: import_genome(path, tmp_path / "clean.fa")),
         (PHI, lambda path: read_phi(path, 147)),
         (chain, lambda path: read(counts, chain=path)),

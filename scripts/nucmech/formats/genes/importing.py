@@ -1,89 +1,107 @@
 """A user's gene file, in any format, as one transcript per gene on the genome's chromosomes."""
 
 import logging
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from nucmech.atomic import PathLike
-from nucmech.formats.chromosomes import ChromosomeMatcher, check_past_the_end, some
-from nucmech.formats.genes.gff import is_gff, read_gff
+from nucmech.formats.account import Account
+from nucmech.formats.chromosomes import ChromosomeMatcher, check_lengths, check_past_the_end, some
+from nucmech.formats.genbank import is_genbank
+from nucmech.formats.genes.gff import is_gff, read_genbank_genes, read_gff
+from nucmech.formats.genes.hierarchy import INSIDE_A_GENE, NOT_A_GENE
 from nucmech.formats.genes.tabular import read_gene_table
+from nucmech.formats.genes.transcripts import Transcript, one_per_gene
 from nucmech.formats.source import fault, shown
-from nucmech.formats.text.delimited import Table
+from nucmech.formats.text.delimited import Table, mostly
 from nucmech.genome.genes import Gene, Genes
+from nucmech.genome.tracks import UNKNOWN_BASE, Track, read_padded
 
 log = logging.getLogger(__name__)
 
+_ISOFORM = "another transcript of a gene"
+_SAME_RELEASE = "Use genes and a genome of the same release."
+_FEWEST_FOR_CODONS, _MOST_FOR_CODONS = 3, 500
+_ATG = {1: [0, 3, 2], -1: [1, 0, 3]}
 
-def import_genes(source: PathLike, lengths: Mapping[str, int]) -> Genes:
-    """The genes in the genome's order. Of a gene's transcripts, the longest is kept."""
-    table = Table(source)
-    gff = is_gff(table)
-    rows = list(read_gff(table) if gff else read_gene_table(table))
-    dropped: Counter[str] = Counter()
-    placed = _place(source, rows, lengths, dropped)
-    # In BED and tables, a name that comes again elsewhere is a label rather than an identity.
-    genes = list(_longest_transcripts(placed, only_overlapping=not gff))
-    dropped["a gene's other transcripts"] = len(placed) - len(genes)
-    reasons = "; ".join(f"{reason}: {count:,}" for reason, count in dropped.items() if count)
-    if not genes:
+
+def import_genes(source: PathLike, sequence: Track) -> tuple[Genes, Account]:
+    """The genes in the genome's order, and what became of the file's rows."""
+    account, lengths, stated = Account(source), sequence.lengths, dict[str, int]()
+    if is_genbank(source):
+        rows = list(read_genbank_genes(source, account, stated))
+    elif is_gff(table := Table(source)):
+        rows = list(read_gff(table, account, lengths, stated))
+    else:
+        rows = list(read_gene_table(table, account, lengths))
+    account.check_odd(len(rows))
+    matcher = ChromosomeMatcher(lengths, source, {row.gene.chrom: None for row in rows} | stated)
+    check_lengths(source, stated, matcher, lengths, _SAME_RELEASE)
+    matcher.finish()
+    placed = list(_place(rows, matcher, lengths, account))
+    chosen = list(one_per_gene(placed))
+    account.kept, account.dropped[_ISOFORM] = len(chosen), len(placed) - len(chosen)
+    if not chosen:
         cause = (
-            f"all were dropped ({reasons})" if rows else "it has no gene, transcript or exon row"
+            f"all rows were dropped ({account.reasons()})" if account.reasons() else "it has no row"
         )
-        raise fault(source, f"no genes: {cause}. Check that this is the right file.")
-    log.info("%s: kept %d genes; dropped %s", shown(source), len(genes), reasons or "none")
+        raise fault(source, f"no genes: {cause}. Give a file of genes, transcripts or exons.")
+    account.report(expected=(_ISOFORM, INSIDE_A_GENE, NOT_A_GENE))
+    if _start_at_codons(chosen, sequence):
+        log.warning(
+            "%s: most of these starts are start codons, not transcription start sites, so barriers "
+            "and metagenes will be blurred. Use an annotation with 5' UTRs.",
+            shown(source),
+        )
     rank = {chrom: index for index, chrom in enumerate(lengths)}
-    return Genes(sorted(genes, key=lambda g: (rank[g.chrom], g.extent, g.name, g.strand)))
+    genes = sorted(
+        (row.gene for row in chosen), key=lambda g: (rank[g.chrom], g.extent, g.name, g.strand)
+    )
+    return Genes(genes), account
 
 
 def _place(
-    source: PathLike, rows: list[Gene], lengths: Mapping[str, int], dropped: Counter[str]
-) -> list[Gene]:
+    rows: list[Transcript], matcher: ChromosomeMatcher, lengths: Mapping[str, int], account: Account
+) -> Iterator[Transcript]:
     """The rows that have an end on the genome, under its names."""
-    matcher = ChromosomeMatcher(lengths, source)
-    chroms = matcher.match_all([gene.chrom for gene in rows])
-    matcher.finish()
-    placed, past, unknown = [], [], []
-    for gene, chrom in zip(rows, chroms, strict=True):
-        if chrom is None:
+    past, unknown, name = [], [], shown(account.path)
+    for row in rows:
+        gene = row.gene
+        if (chrom := matcher.matches[gene.chrom]) is None:
             unknown.append(gene.chrom)
             continue
         tss, tts = (None if end is None or end >= lengths[chrom] else end for end in gene[3:])
         if (tss, tts) != gene[3:]:
             past.append(f"{gene.name} at {chrom}:{gene.extent[1]:,}")
         if tss is None and tts is None:
-            dropped["no known end on the chromosome"] += 1
+            account.dropped["no known end on the chromosome"] += 1
             continue
-        name = " ".join(gene.name.split())
-        if name in ("", "."):
-            name = f"{chrom}:{gene.extent[0] + 1}-{gene.extent[1]}"
-        placed.append(Gene(name, chrom, gene.strand, tss, tts))
+        label = " ".join(gene.name.split())
+        if label in ("", "."):
+            label = f"{chrom}:{gene.extent[0] + 1}-{gene.extent[1]}"
+        # A gene of one base is a list's way to give a TSS alone.
+        yield row._replace(gene=Gene(label, chrom, gene.strand, tss, None if tts == tss else tts))
     if past:
-        remedy = "Use genes and a genome of the same release."
-        check_past_the_end(source, len(past), len(rows) - len(unknown), past[0], remedy)
-        log.warning("%s: ends past the chromosome's end are ignored: %s", shown(source), some(past))
-    if unknown:
-        dropped["chromosome not in the genome"] = len(unknown)
-        log.warning(
-            "%s: dropped %d genes on chromosomes that the genome lacks: %s",
-            *(shown(source), len(unknown), some(dict.fromkeys(unknown))),
+        check_past_the_end(
+            account.path, len(past), len(rows) - len(unknown), past[0], _SAME_RELEASE
         )
-    return placed
+        log.warning("%s: ends past the chromosome's end are ignored: %s", name, some(past))
+    if unknown:
+        account.dropped["chromosome not in the genome"] = len(unknown)
+        message = "%s: dropped %d genes on chromosomes that the genome lacks: %s"
+        log.warning(message, name, len(unknown), some(dict.fromkeys(unknown)))
 
 
-def _longest_transcripts(transcripts: list[Gene], only_overlapping: bool) -> Iterator[Gene]:
-    """Of equally long ones the leftmost, so that the rows' order does not matter."""
-    by_gene = defaultdict(list)
-    for transcript in sorted(transcripts, key=lambda gene: gene.extent):
-        by_gene[transcript.name, transcript.chrom, transcript.strand].append(transcript)
-    for group in by_gene.values():
-        best, reach = group[0], group[0].extent[1]
-        for transcript in group[1:]:
-            start, end = transcript.extent
-            if only_overlapping and start >= reach:
-                yield best
-                best = transcript
-            elif end - start > best.extent[1] - best.extent[0]:
-                best = transcript
-            reach = max(reach, end)
-        yield best
+def _start_at_codons(chosen: Sequence[Transcript], sequence: Track) -> bool:
+    """By the file's own coding sequences, or by the bases at its starts."""
+
+    def is_atg(gene: Gene, tss: int) -> bool:
+        first = tss - 2 * (gene.strand < 0)
+        return (
+            read_padded(sequence, gene.chrom, first, first + 3, UNKNOWN_BASE).tolist()
+            == _ATG[gene.strand]
+        )
+
+    sample = (row.gene for row in chosen[:: 1 + len(chosen) // _MOST_FOR_CODONS])
+    codons = [is_atg(gene, gene.tss) for gene in sample if gene.tss is not None]
+    coding = [row.starts_coding for row in chosen if row.starts_coding is not None]
+    return mostly(coding) or (len(codons) >= _FEWEST_FOR_CODONS and mostly(codons))

@@ -1,164 +1,163 @@
 """BAM, CRAM and SAM: each usable read, or each pair once."""
 
 import os
-import re
-from functools import lru_cache
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
-from operator import attrgetter
 from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from nucmech.arrays import Ints
-from nucmech.atomic import PathLike
-from nucmech.formats.maps.records import BATCH, Declared, Records, Stream
-from nucmech.formats.source import FETCH_AGAIN, fault, tail
-from nucmech.formats.text.lines import lines
+from nucmech.arrays import Bools, Ints
+from nucmech.formats.maps.pairs import NOT_PROPER, Matchmaker, Mate, fragments, low_quality
+from nucmech.formats.maps.records import BATCH, Declared, Records, Stream, first_reasons
+from nucmech.formats.source import tail
 from nucmech.settings import OTHER_MATE, Reading
 
 _PAIRED, _PROPER, _UNMAPPED, _MATE_UNMAPPED, _REVERSE, _MATE_REVERSE = 1, 2, 4, 8, 16, 32
 _SECOND, _SECONDARY, _FAILED, _DUPLICATE, _SUPPLEMENTARY = 128, 256, 512, 1024, 2048
 DUPLICATE = "duplicate"
-
-_FIELDS = attrgetter(
-    "flag",
-    "reference_id",
-    "reference_start",
-    "mapping_quality",
-    "next_reference_id",
-    "template_length",
-)
-# Every field but the name, bases, qualities and tags. CRAM needs no reference for these.
-_CRAM_FIELDS = "required_fields=0x1FE"
-_SAM_HEADER = re.compile(r'"?@(?:HD|SQ|RG|PG|CO)\b')
-_CIGAR = re.compile(r"(?:\d{1,10}[MIDNSHP=X])+|\*")
+# Every field but the bases, qualities and tags. CRAM needs no reference for these.
+_CRAM_FIELDS = "required_fields=0x1FF"
 
 
-def read_bam(file: Path, options: Reading, is_cram: bool) -> Stream:
+class Alignments(NamedTuple):
+    """Each row has a flag, an index into `names`, a start, a mapping quality and an aligned length;
+    and where pairs matter, the mate's start, TLEN, and a hash of the read's name."""
+
+    names: list[str]
+    rows: Ints
+
+
+def read_bam(file: Path, with_mates: bool, is_cram: bool) -> Iterator[Alignments | Declared]:
     """Reads in the file's order, so it needs no index. Call it in a process of its own."""
+    with open_alignments(file, [_CRAM_FIELDS] if is_cram else []) as bam:
+        names, reads = list(bam.references), bam.fetch(until_eof=True)
+        yield Declared(dict(zip(names, bam.lengths, strict=True)))
+        while True:
+            values: list[int] = []
+            for r in islice(reads, BATCH):
+                values += (
+                    r.flag,
+                    r.reference_id,
+                    r.reference_start,
+                    r.mapping_quality,
+                    r.reference_length or 0,
+                )
+                if with_mates:
+                    values += r.next_reference_start, r.template_length, hash(r.query_name)
+            if not values:
+                return
+            yield Alignments(names, np.array(values, np.int64).reshape(-1, 8 if with_mates else 5))
+
+
+@contextmanager
+def open_alignments(file: Path, settings: list[str]) -> Iterator[Any]:
     import pysam
 
     # With these unset, htslib may look for a reference on the network.
     os.environ.update(REF_PATH=os.devnull, REF_CACHE=os.devnull)
-    if is_cram and b"EOF" not in tail(file, 38):
+    if _CRAM_FIELDS in settings and b"EOF" not in tail(file, 38):
         raise EOFError("its end mark is missing")
-    settings = [_CRAM_FIELDS] if is_cram else []
     with (
         file.open("rb") as stream,
         pysam.AlignmentFile(stream, check_sq=False, format_options=settings) as bam,
     ):
-        names = list(bam.references)
-        yield Declared(dict(zip(names, bam.lengths, strict=True)))
-        reads = bam.fetch(until_eof=True)
-        while rows := [
-            (*_FIELDS(read), read.reference_length or 0) for read in islice(reads, BATCH)
-        ]:
-            yield _molecules(names, np.array(rows, np.int64), options)
+        yield bam
 
 
-def is_sam(line: str) -> bool:
-    cells = _sam_cells(line)
-    is_read = len(cells) >= 11 and cells[1].isdecimal() and _CIGAR.fullmatch(cells[5].upper())
-    return bool(_SAM_HEADER.match(line) or is_read)
+def molecules(batches: Iterable[Alignments | Declared], options: Reading, scratch: Path) -> Stream:
+    """A pair is one kept record and one `OTHER_MATE`, or two records dropped for one reason."""
+    names: list[str] = []
+    with TemporaryFile(dir=scratch) as spill:
+        matchmaker = Matchmaker(spill, 10)
+        for batch in batches:
+            if isinstance(batch, Declared):
+                yield batch
+                continue
+            names, rows = batch
+            flag = rows[:, 0]
+            paired, unusable = (
+                flag & _PAIRED > 0,
+                unaligned(flag) | {"no aligned bases": rows[:, 4] <= 0},
+            )
+            unusable["unmapped"] |= (rows[:, 1] < 0) | (rows[:, 2] < 0)
+            if options.signal == "fragments":
+                unusable["mate unmapped"] = paired & (flag & _MATE_UNMAPPED > 0)
+            else:
+                unusable[OTHER_MATE] = paired & (flag & _SECOND > 0) & (flag & _MATE_UNMAPPED == 0)
+                paired[:] = False
+            usable, dropped = first_reasons(unusable)
+            single = rows[usable & ~paired]
+            yield _filtered(names, single, single[:, 2] + single[:, 4], {}, options, dropped)
+            if (mates := rows[usable & paired]).size:
+                key = mates[:, 7] + np.minimum(mates[:, 2], mates[:, 5])
+                keyed = np.column_stack([key, mates[:, 0] & _SECOND > 0, mates])
+                yield _pairs(names, *matchmaker.add(keyed), options)
+        for first, second, alone in matchmaker.finish():
+            yield _pairs(names, first, second, options)
+            yield _lone_mates(names, alone[:, 2:], options)
 
 
-def read_sam(path: PathLike, options: Reading) -> Stream:
-    """SAM is text, so it is opened like all other text and not by htslib."""
-    declared: dict[str, int] = {}
-    names = {"*": -1}
-    rows: list[tuple[int, ...]] = []
-    begun = False
-    for number, line in lines(path):
-        if _SAM_HEADER.match(line):
-            tags = dict(re.findall(r'[\s,;"](SN|LN):([^\s,;"]+)', line))
-            if "@SQ" in line[:4] and "SN" in tags and re.fullmatch(r"\d{1,12}", tags.get("LN", "")):
-                declared[tags["SN"]] = int(tags["LN"])
-        elif begun or declared or is_sam(line):
-            if declared:
-                yield Declared(declared)
-                declared = {}
-            rows.append(_sam_row(path, number, line, names))
-        else:
-            continue  # a title
-        begun = True
-        if len(rows) == BATCH:
-            yield _molecules(list(names)[1:], np.array(rows, np.int64), options)
-            rows = []
-    if rows:
-        yield _molecules(list(names)[1:], np.array(rows, np.int64), options)
-
-
-def _sam_cells(line: str) -> list[str]:
-    cells = line.split(None, 11)
-    if len(cells) < 11:
-        cells = re.split("[,;]", line, maxsplit=11)
-    return [cell.strip('"') for cell in cells] if line.startswith('"') else cells
-
-
-def _sam_row(path: PathLike, number: int, line: str, names: dict[str, int]) -> tuple[int, ...]:
-    try:
-        _, flag, name, position, quality, cigar, mate, _, length, bases, scores, *_ = _sam_cells(
-            line
-        )
-        chrom = names.setdefault(name, len(names) - 1)
-        mate_chrom = chrom if mate in ("=", name) else -1
-        row = (
-            int(flag),
-            chrom,
-            int(position) - 1,
-            int(quality),
-            mate_chrom,
-            int(length),
-            _span(cigar),
-        )
-        if (
-            max(row) >= 2**31
-            or min(row) <= -(2**31)
-            or (len(scores) < len(bases) and scores != "*")
-        ):
-            raise ValueError(line)
-    except ValueError as error:
-        problem = f"not a whole SAM record: the file is damaged or truncated. {FETCH_AGAIN}"
-        raise fault(path, problem, number) from error
-    return row
-
-
-@lru_cache(maxsize=4096)
-def _span(cigar: str) -> int:
-    """The bases of the reference that an alignment covers."""
-    if not _CIGAR.fullmatch(cigar.upper()):
-        raise ValueError(cigar)
-    return sum(int(length) for length in re.findall(r"(\d+)[MDN=X]", cigar.upper()))
-
-
-def _molecules(names: list[str], rows: Ints, options: Reading) -> Records:
-    flag, chrom, start, quality, mate_chrom, template, span = rows.T
-    paired, reverse = flag & _PAIRED > 0, flag & _REVERSE > 0
-    filters = {
+def unaligned(flag: Any) -> dict[str, Any]:
+    """By reason, whether a record with this flag is not a read's own alignment."""
+    return {
         "secondary alignment": flag & _SECONDARY > 0,
         "supplementary alignment": flag & _SUPPLEMENTARY > 0,
-        "unmapped": (flag & _UNMAPPED > 0) | (chrom < 0) | (start < 0),
+        "unmapped": flag & _UNMAPPED > 0,
     }
-    if options.signal == "fragments":
-        # The forward mate stands for the pair: it has the fragment's start and its length.
-        facing = (reverse != (flag & _MATE_REVERSE > 0)) & (np.where(reverse, -1, 1) * template > 0)
-        filters["mate unmapped"] = paired & (flag & _MATE_UNMAPPED > 0)
-        filters["not a proper pair"] = paired & ~(
-            (flag & _PROPER > 0) & (chrom == mate_chrom) & facing
-        )
-        filters[OTHER_MATE] = paired & reverse
-        span = np.where(paired, template, span)
-    else:
-        filters[OTHER_MATE] = paired & (flag & _SECOND > 0) & (flag & _MATE_UNMAPPED == 0)
-    filters["no aligned bases"] = span <= 0
-    filters["failed quality checks"] = flag & _FAILED > 0
-    filters[f"mapping quality under min_mapq ({options.min_mapq})"] = quality < options.min_mapq
-    filters[DUPLICATE] = (flag & _DUPLICATE > 0) & options.drop_duplicates
-    kept, dropped = np.ones(len(flag), bool), {}
-    for reason, failing in filters.items():
-        if count := int(np.count_nonzero(kept & failing)):
-            dropped[reason] = count
-            kept &= ~failing
-    strand = np.where(reverse, -1, 1).astype(np.int8)
-    records = Records(names, chrom, start, start + span, np.ones(len(flag)), strand, None, dropped)
-    return records.without(~kept, None)
+
+
+def unwanted(flag: Any, quality: Any, options: Reading) -> dict[str, Any]:
+    """By reason, whether an alignment fails the data set's filters."""
+    return {
+        "failed quality checks": flag & _FAILED > 0,
+        low_quality(options): quality < options.min_mapq,
+        DUPLICATE: (flag & _DUPLICATE > 0) & options.drop_duplicates,
+    }
+
+
+def _pairs(names: list[str], first: Ints, second: Ints, options: Reading) -> Records:
+    one, other = first[:, 2:].copy(), second[:, 2:]
+    mates = (
+        Mate(r[:, 1], r[:, 2], r[:, 2] + r[:, 4], r[:, 0] & _REVERSE > 0) for r in (one, other)
+    )
+    one[:, 2], end, askew = fragments(*mates)
+    filters = {NOT_PROPER: askew | (one[:, 0] & other[:, 0] & _PROPER == 0)}
+    # A pair is as good as its worse mate.
+    one[:, 0] |= other[:, 0] & (_FAILED | _DUPLICATE)
+    one[:, 3] = np.minimum(one[:, 3], other[:, 3])
+    return _filtered(names, one, end, filters, options, {}, weight=2)
+
+
+def _lone_mates(names: list[str], rows: Ints, options: Reading) -> Records:
+    """In an excerpt of a file a mate may be missing. The forward one then stands for the pair."""
+    flag = rows[:, 0]
+    filters = {
+        NOT_PROPER: (flag & _PROPER == 0) | (rows[:, 6] == 0),
+        "its mate is not in the file": flag & (_REVERSE | _MATE_REVERSE) != _MATE_REVERSE,
+    }
+    return _filtered(names, rows, rows[:, 2] + np.abs(rows[:, 6]), filters, options, {})
+
+
+def _filtered(
+    names: list[str],
+    rows: Ints,
+    end: Ints,
+    filters: dict[str, Bools],
+    options: Reading,
+    earlier: dict[str, int],
+    weight: int = 1,
+) -> Records:
+    flag, chrom, start, quality = rows.T[:4]
+    kept, dropped = first_reasons(filters | unwanted(flag, quality, options), weight)
+    counts = (
+        Counter(earlier) + Counter(dropped) + Counter({OTHER_MATE: (weight - 1) * int(kept.sum())})
+    )
+    strand = np.where(flag & _REVERSE > 0, -1, 1).astype(np.int8)
+    return Records(
+        names, chrom, start, end, np.ones(len(rows)), strand, None, dict(counts)
+    ).without(~kept, None)

@@ -6,14 +6,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from nucmech.atomic import PathLike
-from nucmech.formats.maps.alignments import is_sam, read_bam, read_sam
+from nucmech.formats.account import ONE_BASED, ZERO_BASED, Understood
+from nucmech.formats.maps.alignments import molecules, read_bam
 from nucmech.formats.maps.isolation import isolated
 from nucmech.formats.maps.per_record import is_per_record, read_per_record
 from nucmech.formats.maps.records import Stream
+from nucmech.formats.maps.sam import is_sam, read_sam
 from nucmech.formats.source import fault, signature, unpacked, wrong_format
 from nucmech.settings import Reading
 
 _MATLAB_SECONDS_PER_BYTE = 1e-6  # The whole file is unpacked before its first batch.
+_ALIGNMENTS = "RNAME, POS and CIGAR of each mate; FLAG and MAPQ to filter"
+_IN_ORDER = "the first value is the first base"
 
 
 def read_records(
@@ -22,63 +26,72 @@ def read_records(
     """The file's records. `lengths` is its assembly, and `scratch` a folder that can be written."""
     kind = signature(path)
     if kind is None:
-        yield from _read_text(path, options)
-        return
-    if kind == "R":
+        yield from _read_text(path, options, lengths, scratch)
+    elif kind == "R":
         from nucmech.formats.maps.rdata import as_text
 
         with TemporaryDirectory(dir=scratch, prefix=".partial.") as folder:
             as_text(path, text := Path(folder, Path(path).name))
-            yield from _read_text(text, options)
-        return
-    if kind not in ("BAM", "CRAM", "bigWig", "MATLAB"):
-        raise wrong_format(path, kind)
-    _check_signal(path, kind, options)
-    with unpacked(path, scratch) as file:
-        if kind == "MATLAB":
-            from nucmech.formats.maps.matlab import read_matlab
+            for item in _read_text(text, options, lengths, scratch):
+                yield item._replace(format="R data frame") if isinstance(item, Understood) else item
+    elif kind in ("BAM", "CRAM"):
+        yield _understood(path, options, kind, _ALIGNMENTS, ZERO_BASED)
+        with unpacked(path, scratch) as file:
+            read = partial(read_bam, file, options.signal == "fragments", kind == "CRAM")
+            yield from molecules(isolated(path, kind, read), options, scratch)
+    elif kind == "bigWig":
+        from nucmech.formats.maps.bigwig import read_bigwig
 
-            seconds = file.stat().st_size * _MATLAB_SECONDS_PER_BYTE
-            yield from isolated(
-                path, kind, partial(read_matlab, path, file, options, lengths), seconds
-            )
-        elif kind == "bigWig":
-            from nucmech.formats.bigwig import read_bigwig
-
+        yield _understood(path, options, kind, "intervals and their values", ZERO_BASED)
+        with unpacked(path, scratch) as file:
             yield from isolated(path, kind, partial(read_bigwig, file))
-        else:
-            yield from isolated(path, kind, partial(read_bam, file, options, kind == "CRAM"))
+    elif kind in ("MATLAB", "MATLAB 7.3"):
+        from nucmech.formats.maps.matlab import read_matlab
+
+        yield _understood(path, options, kind, "a vector for each chromosome", _IN_ORDER)
+        with unpacked(path, scratch) as file:
+            read_vectors = partial(read_matlab, path, file, kind != "MATLAB", options, lengths)
+            yield from isolated(
+                path, kind, read_vectors, file.stat().st_size * _MATLAB_SECONDS_PER_BYTE
+            )
+    else:
+        raise wrong_format(path, kind)
 
 
-def _read_text(path: PathLike, options: Reading) -> Stream:
+def _read_text(
+    path: PathLike, options: Reading, lengths: Mapping[str, int], scratch: Path
+) -> Stream:
     from nucmech.formats.maps.probes import is_probes, read_probes
     from nucmech.formats.maps.tabular import read_tabular
-    from nucmech.formats.maps.wig import DECLARATION, is_chv, read_chv, read_wig
+    from nucmech.formats.maps.wig import is_chv, is_wig, read_chv, read_wig
     from nucmech.formats.text.delimited import Table
 
     if is_probes(path):
-        _check_signal(path, "TAS", options)
-        return read_probes(path)
-    table = Table(path)
-    if any(DECLARATION.match(line) for line in table.top[:20]):
-        _check_signal(path, "wig", options)
-        return read_wig(path)
-    if any(is_sam(line) for line in table.top[:20]):
-        _check_signal(path, "SAM", options)
-        return read_sam(path, options)
-    if is_per_record(table.top):
-        _check_signal(path, "per-template", options)
-        return read_per_record(path)
-    if table.top[0].startswith(("@", ">")):
+        yield _understood(path, options, "TAS", "probe in column 1, value in column 2", ONE_BASED)
+        yield from read_probes(path)
+    elif is_wig(table := Table(path)):
+        yield _understood(path, options, "wig", "as each section declares", ONE_BASED)
+        yield from read_wig(path)
+    elif any(is_sam(line) for line in table.top[:20]):
+        yield _understood(path, options, "SAM", _ALIGNMENTS, ONE_BASED)
+        yield from molecules(read_sam(path), options, scratch)
+    elif is_per_record(table.top):
+        yield _understood(path, options, "per-template", "a value for each base", _IN_ORDER)
+        yield from read_per_record(path)
+    elif table.top[0].startswith(("@", ">")):
         raise fault(path, "this is FASTQ or FASTA, not a map. Align the reads, and give the BAM.")
-    if is_chv(table):
-        _check_signal(path, ".chv", options)
-        return read_chv(table)
-    return read_tabular(table, options)
+    elif is_chv(table):
+        yield _understood(path, options, ".chv", "chromosome, start, end, values", ONE_BASED)
+        yield from read_chv(table)
+    else:
+        yield from read_tabular(table, options, lengths)
 
 
-def _check_signal(path: PathLike, kind: str, options: Reading) -> None:
-    has_reads = kind in ("BAM", "CRAM", "SAM")
+def _understood(
+    path: PathLike, options: Reading, kind: str, columns: str, coordinates: str
+) -> Understood:
+    """Refuses a signal that this format cannot hold."""
+    has_reads = columns == _ALIGNMENTS
     if has_reads != options.is_molecules:
         holds = "reads" if has_reads else "a value per base"
         fitting = (
@@ -88,3 +101,4 @@ def _check_signal(path: PathLike, kind: str, options: Reading) -> None:
         )
         problem = f"a {kind} file holds {holds}, so signal must be {fitting}, not {options.signal}."
         raise fault(path, problem)
+    return Understood(kind, columns, coordinates)

@@ -1,7 +1,8 @@
 """One file of a data set, in any format, as a track over the whole genome."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
@@ -9,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from nucmech.atomic import PathLike
+from nucmech.formats.account import Account
+from nucmech.formats.chromosomes import NamesChangedError
 from nucmech.formats.maps.alignments import DUPLICATE
 from nucmech.formats.maps.assembly import Assembly
 from nucmech.formats.maps.chain import Chain
 from nucmech.formats.maps.detection import read_records
 from nucmech.formats.maps.pile import OverlapError, Pile
-from nucmech.formats.maps.placing import Placer
+from nucmech.formats.maps.placing import Placer, wrong_length
 from nucmech.formats.maps.read_shift import estimate_shift
 from nucmech.formats.maps.records import Records, each_base
 from nucmech.formats.source import FETCH_AGAIN, fault, shown
@@ -41,55 +44,67 @@ def import_map(
 ) -> None:
     """Write the dyad counts per base, or the linear occupancy with NaN where it is missing.
 
-    The track's notes are `file`; `raw_counts`; `kept` and `dropped` (by reason), in records;
+    The track's notes are those of its `Account`; `raw_counts`, or with `bin_bp` over 1 `counts`;
     `fragment_lengths`, a histogram from 0 bp on, with `length_range`; and `shift`.
     """
-    genome = Assembly(lengths)
     if options.scale == "log2" and not options.is_occupancy:
         raise fault(source, f"scale: log2 is for signal: occupancy, not for {options.signal}.")
+    genome, names = Assembly(lengths), list[str]()
     lift = None if chain is None else Chain(chain, genome)
     assembly, against = (genome, "the genome") if lift is None else (lift.old, "the chain")
-    scratch = Path(target).parent
-    with write_track(target, lengths) as track, TemporaryFile(dir=scratch) as spill:
-        shift = _shift(source, options, assembly, against, scratch)
-        placer, pile = Placer(source, options, assembly, against), Pile(genome.size, spill)
-        kept, whole = 0, not options.is_occupancy
-        for records in placer.place(
-            read_records(source, options, assembly.lengths, scratch), shift
-        ):
+    while True:
+        try:
+            return _import(
+                source,
+                target,
+                genome,
+                lift,
+                options,
+                partial(Placer, source, options, assembly, against, names),
+            )
+        except NamesChangedError as error:
+            names = error.args[0]
+
+
+def _import(
+    source: PathLike,
+    target: PathLike,
+    genome: Assembly,
+    lift: Chain | None,
+    options: Reading,
+    new_placer: Callable[[], Placer],
+) -> None:
+    scratch, assembly = Path(target).parent, lift.old if lift else genome
+    read = partial(read_records, source, options, assembly.lengths, scratch)
+    with write_track(target, genome.lengths) as track, TemporaryFile(dir=scratch) as spill:
+        shift = options.read_shift if options.signal == "reads" else None
+        if isinstance(shift, str):
+            shift = estimate_shift(
+                source, new_placer().place(read(), 0), assembly.size, options.footprint, scratch
+            )
+        shift = dyad_offset(options.footprint) if shift is None else shift
+        placer, pile, whole = new_placer(), Pile(genome.size, spill), not options.is_occupancy
+        for records in placer.place(read(), shift):
             added = _add(pile, records, lift, options)
             placer.dropped["not mapped by the chain"] += len(records) - added
-            kept += added
+            placer.account.kept += added
             whole = whole and bool((records.value == np.floor(records.value)).all())
-        is_fragments = options.signal == "fragments"
-        track.notes = {
-            "file": Path(shown(source)).name,
-            "raw_counts": whole,
-            "kept": kept,
-            "dropped": dict(+placer.dropped),
+        track.notes = placer.account.notes() | {
+            "counts": whole,
+            "raw_counts": whole and placer.bin_bp == 1,
+            "bin_bp": placer.bin_bp,
             "fragment_lengths": np.trim_zeros(placer.fragment_lengths, "b").tolist(),
-            "length_range": options.fragment_lengths if is_fragments else None,
+            "length_range": options.fragment_lengths if options.signal == "fragments" else None,
             "shift": shift if options.signal in ("reads", "starts") else None,
         }
-        _check_something_is_left(source, track.notes)
+        _check_something_is_left(placer.account, track.notes["fragment_lengths"])
         try:
             _store(source, pile, genome, track, options)
         except OverlapError as error:
             raise fault(source, _OVERLAP.format(genome.describe(error.args[0]))) from error
     placer.warn()
+    placer.account.report(expected=(OTHER_MATE, wrong_length(options)))
     _report(source, track.notes, options)
-
-
-def _shift(
-    source: PathLike, options: Reading, assembly: Assembly, against: str, scratch: Path
-) -> int:
-    if options.signal != "reads" or options.read_shift is None:
-        return dyad_offset(options.footprint)
-    if not isinstance(options.read_shift, str):
-        return int(options.read_shift)
-    stream = read_records(source, options, assembly.lengths, scratch)
-    ends = Placer(source, options, assembly, against).place(stream, shift=0)
-    return estimate_shift(source, ends, assembly.size, options.footprint, scratch)
 
 
 def _add(pile: Pile, records: Records, chain: Chain | None, options: Reading) -> int:
@@ -109,18 +124,18 @@ def _add(pile: Pile, records: Records, chain: Chain | None, options: Reading) ->
     return total - int(lost.sum())
 
 
-def _check_something_is_left(source: PathLike, notes: dict[str, Any]) -> None:
-    if notes["kept"]:
+def _check_something_is_left(account: Account, fragment_lengths: list[float]) -> None:
+    if account.kept:
         return
-    if not notes["dropped"]:
-        raise fault(source, f"the file is empty: it has no reads or values. {FETCH_AGAIN}")
+    if not account.reasons():
+        raise fault(account.path, f"the file is empty: it has no reads or values. {FETCH_AGAIN}")
     remedy = "Check the data set's signal and options."
-    if notes["fragment_lengths"]:
+    if fragment_lengths:
         remedy = (
-            f"The commonest length is {np.argmax(notes['fragment_lengths'])} bp: set "
+            f"The commonest length is {np.argmax(fragment_lengths)} bp: set "
             "fragment_lengths, or use signal: reads for single-end reads and dyads for positions."
         )
-    raise fault(source, f"every record was dropped ({_reasons(notes)}). {remedy}")
+    raise fault(account.path, f"every record was dropped ({account.reasons()}). {remedy}")
 
 
 def _store(
@@ -128,6 +143,7 @@ def _store(
 ) -> None:
     lowest, highest, bases, runs = np.inf, 0.0, 0, 0
     for first, values in pile.stretches(average=options.is_occupancy):
+        values /= 1 if options.is_occupancy else track.notes["bin_bp"]
         for chrom, start, part in genome.parts(first, first + len(values)):
             track.write(chrom, values[part], start)
         present = ~np.isnan(values) if options.is_occupancy else values > 0
@@ -135,7 +151,9 @@ def _store(
         highest = values.max(where=present, initial=highest)
         bases += int(present.sum())
         runs += int(np.count_nonzero(present[1:] > present[:-1]) + present[0])
-    is_flat = lowest == highest and (options.is_occupancy or bases > _LONGEST_MEAN_RUN * runs)
+    is_flat = lowest == highest and (
+        options.is_occupancy or bases > _LONGEST_MEAN_RUN * runs * track.notes["bin_bp"]
+    )
     if highest == 0 or is_flat:
         problem = f"the track is constant (every value is {highest:g}), so it places no nucleosome."
         raise fault(source, f"{problem} Check the file, and the data set's value_column.")
@@ -143,7 +161,10 @@ def _store(
 
 def _report(source: PathLike, notes: dict[str, Any], options: Reading) -> None:
     name, dropped = shown(source), notes["dropped"]
-    log.info("%s: kept %d records; dropped %s", name, notes["kept"], _reasons(notes) or "none")
+    if notes["bin_bp"] > 1 and not options.is_occupancy:
+        log.warning(
+            "%s: each value is taken as the count of a whole bin of %d bp.", name, notes["bin_bp"]
+        )
     if notes["shift"] is not None:
         log.info("%s: dyads are %d bp from the starts", name, notes["shift"])
     if not notes["raw_counts"] and not options.is_occupancy:
@@ -152,7 +173,3 @@ def _report(source: PathLike, notes: dict[str, Any], options: Reading) -> None:
         log.warning("%s: no read is flagged as a duplicate, so drop_duplicates did nothing.", name)
     if options.signal == "reads" and dropped.get(OTHER_MATE):
         log.warning("%s: the reads are paired; signal: fragments would place dyads better.", name)
-
-
-def _reasons(notes: dict[str, Any]) -> str:
-    return "; ".join(f"{reason}: {count:,}" for reason, count in notes["dropped"].items())

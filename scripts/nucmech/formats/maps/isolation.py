@@ -6,12 +6,12 @@ import os
 import resource
 import signal
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from multiprocessing.connection import Connection
+from typing import Any
 
 from nucmech.atomic import PathLike
 from nucmech.errors import InputError
-from nucmech.formats.maps.records import Stream
 from nucmech.formats.source import FETCH_AGAIN, fault
 
 # Processor time allowed for one batch, which takes under a second. A slow disk uses none.
@@ -19,8 +19,8 @@ PATIENCE_SECONDS = 20.0
 
 
 def isolated(
-    path: PathLike, kind: str, read: Callable[[], Stream], extra_seconds: float = 0
-) -> Stream:
+    path: PathLike, kind: str, read: Callable[[], Iterator[Any]], extra_seconds: float = 0
+) -> Iterator[Any]:
     """What `read` yields. However it fails, the error says that the file is damaged."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
@@ -54,7 +54,7 @@ def isolated(
 
 
 def _serve(
-    read: Callable[[], Stream], receiver: Connection, sender: Connection, patience: float
+    read: Callable[[], Iterator[Any]], receiver: Connection, sender: Connection, patience: float
 ) -> None:
     receiver.close()
     # The user gets one message: none from the library, and no core file.
@@ -71,5 +71,5 @@ def _serve(
         sender.send(None)
     except InputError as error:
         sender.send(error)
-    except Exception as error:
+    except BaseException as error:  # a panic in Rust is no Exception
         sender.send(ascii(str(error) or type(error).__name__)[1:-1][:200])

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from scipy.io import loadmat
-from scipy.sparse import issparse
+from scipy.sparse import csc_array, issparse
 
 from nucmech.atomic import PathLike
 from nucmech.formats.chromosomes import ChromosomeMatcher, some
@@ -17,9 +17,11 @@ from nucmech.genome.tiles import spans
 from nucmech.settings import Reading
 
 
-def read_matlab(path: PathLike, file: Path, options: Reading, lengths: Mapping[str, int]) -> Stream:
+def read_matlab(
+    path: PathLike, file: Path, is_hdf5: bool, options: Reading, lengths: Mapping[str, int]
+) -> Stream:
     with file.open("rb") as stream:
-        variables = loadmat(stream, simplify_cells=True)
+        variables = _load_hdf5(stream) if is_hdf5 else loadmat(stream, simplify_cells=True)
     vectors = _find_vectors(path, variables, options, lengths)
     yield Declared({name: len(vector) for name, vector in vectors.items()})
     for name, vector in vectors.items():
@@ -27,6 +29,27 @@ def read_matlab(path: PathLike, file: Path, options: Reading, lengths: Mapping[s
             values = vector[first:last].astype(np.float64)
             kept = np.flatnonzero(np.ones_like(values) if options.is_occupancy else values)
             yield on_one_chromosome(name, kept + first, kept + first + 1, values[kept])
+
+
+def _load_hdf5(stream: IO[bytes]) -> dict[str, Any]:
+    """Version 7.3, in the shapes that scipy gives the older ones."""
+    import h5py
+
+    def plain(node: Any) -> Any:
+        if "MATLAB_sparse" in node.attrs:
+            shape = int(node.attrs["MATLAB_sparse"]), len(node["jc"]) - 1
+            return csc_array(
+                tuple(node[k][()] if k in node else [] for k in ("data", "ir", "jc")), shape
+            )
+        if isinstance(node, h5py.Group):
+            return {name: plain(child) for name, child in node.items() if name[0] != "#"}
+        if node.dtype == h5py.ref_dtype:
+            return [plain(node.file[reference]) for reference in node[()].ravel()]
+        is_numbers = "MATLAB_empty" not in node.attrs and node.attrs.get("MATLAB_class") != b"char"
+        return node[()].squeeze() if is_numbers else None
+
+    with h5py.File(stream) as file:
+        return dict(plain(file))
 
 
 def _find_vectors(

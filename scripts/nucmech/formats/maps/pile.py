@@ -32,6 +32,8 @@ class Pile:
 
     def add(self, start: Ints, end: Ints, value: Floats) -> None:
         """Add `value` to each base of [start, end)."""
+        if not len(start):
+            return
         first, last = start // STRETCH, (end - 1) // STRETCH
         if (first == last).all():
             self._hold(start, end, value)

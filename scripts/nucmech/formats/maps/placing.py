@@ -1,17 +1,17 @@
 """From a file's records to places on its assembly: all formats' checks, filters and counts."""
 
 import logging
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from nucmech.arrays import Bools, Floats
 from nucmech.atomic import PathLike
+from nucmech.formats.account import Account, Understood
 from nucmech.formats.chromosomes import ChromosomeMatcher, check_lengths, check_past_the_end, some
 from nucmech.formats.maps.assembly import Assembly
-from nucmech.formats.maps.records import Declared, Records, Stream
+from nucmech.formats.maps.records import Declared, Odd, Records, Stream
 from nucmech.formats.source import fault, shown
 from nucmech.settings import Reading
 
@@ -19,30 +19,55 @@ log = logging.getLogger(__name__)
 
 LONGEST_FRAGMENT = 2000  # Longer ones share the histogram's last bin.
 _LARGEST_VALUE = 1e30
+_FEWEST_BINS = 3
 _PAST_THE_END = "past the chromosome's end"
 _REMEDY = "Use the genome that it was made on, or give the data set a liftOver chain from there."
 
 
-class Placer:
-    """Reads one file once. `against` names the assembly in messages."""
+def wrong_length(options: Reading) -> str:
+    return "length outside fragment_lengths ({}-{} bp)".format(*options.fragment_lengths)
 
-    def __init__(self, path: PathLike, options: Reading, assembly: Assembly, against: str) -> None:
+
+class Placer:
+    """Reads one file once. `against` names the assembly, and `names` are known to come."""
+
+    def __init__(
+        self,
+        path: PathLike,
+        options: Reading,
+        assembly: Assembly,
+        against: str,
+        names: Collection[str] = (),
+    ) -> None:
         self._path, self._options, self._assembly, self._against = path, options, assembly, against
-        self._matcher = ChromosomeMatcher(assembly.names, path)
+        self._matcher = ChromosomeMatcher(assembly.names, path, names)
         self._unknown: dict[str, None] = {}
         self._on_assembly, self._past_example = 0, ""
-        self.dropped: Counter[str] = Counter()
+        self._track_of: dict[str, int] = {}
+        self._sound = self._binned = self._bin_bp = 0
+        self.account = Account(path)
+        self.dropped = self.account.dropped
         self.fragment_lengths = np.zeros(LONGEST_FRAGMENT + 1)
 
     def place(self, stream: Stream, shift: int) -> Iterator[Records]:
         """Records whose start and end are places of dyads, or of occupancy, on the assembly."""
         for item in stream:
+            if isinstance(item, Understood):
+                self.account.understood = item
+                continue
+            if isinstance(item, Odd):
+                self.account.odd(*item)
+                continue
             if isinstance(item, Declared):
                 check_lengths(
                     self._path, item.lengths, self._matcher, self._assembly.lengths, _REMEDY
                 )
                 continue
-            records = self._at_dyads(self._on_chromosomes(self._with_linear_values(item)), shift)
+            self._sound += len(item) + sum(item.dropped.values())
+            self._check_one_track(item)
+            records = self._on_chromosomes(self._with_linear_values(item))
+            self._note_bins(records)
+            records = self._at_dyads(records, shift)
             start = np.maximum(records.start, 0)
             end = np.minimum(records.end, self._assembly.sizes[records.chrom])
             offset = self._assembly.offsets[records.chrom]
@@ -50,9 +75,42 @@ class Placer:
             records = records.without(end <= start, "dyad off the chromosome")
             self.dropped.update(records.dropped)
             yield records
+        self.account.check_odd(self._sound)
         self._matcher.finish(self._against)
         past = self.dropped[_PAST_THE_END]
         check_past_the_end(self._path, past, self._on_assembly, self._past_example, _REMEDY)
+
+    @property
+    def bin_bp(self) -> int:
+        """The width that all a track's intervals are multiples of."""
+        return self._bin_bp if self._binned >= _FEWEST_BINS else 1
+
+    def _note_bins(self, records: Records) -> None:
+        if not self._options.is_molecules and self._bin_bp != 1:
+            # A chromosome's last bin may be cut short.
+            whole = (records.value != 0) & (records.end < self._assembly.sizes[records.chrom])
+            self._bin_bp = int(
+                np.gcd.reduce((records.end - records.start)[whole], initial=self._bin_bp)
+            )
+            self._binned += int(whole.sum())
+
+    def _check_one_track(self, records: Records) -> None:
+        """Some tools begin a track for each chromosome, which does no harm."""
+        if records.track is None or records.line is None:
+            return
+        changes = (np.diff(records.track, prepend=-1) != 0) | (
+            np.diff(records.chrom, prepend=-1) != 0
+        )
+        rows = np.flatnonzero(changes)
+        for row in rows[
+            np.unique(
+                records.track[rows] * len(records.names) + records.chrom[rows], return_index=True
+            )[1]
+        ]:
+            name, track = records.names[records.chrom[row]], int(records.track[row])
+            if self._track_of.setdefault(name, track) != track:
+                problem = f"a second track has data on {name}. Give each track its own file."
+                raise fault(self._path, problem, int(records.line[row]))
 
     def warn(self) -> None:
         """Tell of the losses that the user may not expect."""
@@ -124,8 +182,9 @@ class Placer:
             bins = np.minimum(length, LONGEST_FRAGMENT)
             self.fragment_lengths += np.bincount(bins, records.value, LONGEST_FRAGMENT + 1)
             shortest, longest = self._options.fragment_lengths
-            reason = f"length outside fragment_lengths ({shortest}-{longest} bp)"
-            records = records.without((length < shortest) | (length > longest), reason)
+            records = records.without(
+                (length < shortest) | (length > longest), wrong_length(self._options)
+            )
             dyad = (records.start + records.end - 1) // 2
         else:
             return records

@@ -1,12 +1,13 @@
 """What every map format is reduced to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from nucmech.arrays import Bools, Floats, Ints
+from nucmech.formats.account import Understood
 
 BATCH = 1 << 17
 
@@ -16,7 +17,7 @@ class Records:
     """Intervals [start, end), 0-based, on the chromosomes `names[chrom]`.
 
     `value` is a molecule's weight, or what each base of the interval holds. `dropped` counts, by
-    reason, the records that the format's own rules removed.
+    reason, the records that the format's own rules removed. `track` numbers browser tracks.
     """
 
     names: list[str]
@@ -27,9 +28,15 @@ class Records:
     strand: Ints | None = None
     line: Ints | None = None
     dropped: dict[str, int] = field(default_factory=dict)
+    track: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.start)
+
+    def in_tracks(self, track_lines: list[int]) -> "Records":
+        """For a file whose tracks, so far, begin on these lines."""
+        assert self.line is not None
+        return replace(self, track=np.searchsorted(track_lines, self.line))
 
     def without(self, rows: Bools, reason: str | None) -> "Records":
         """The other rows. These are counted under `reason`, if there is one."""
@@ -50,7 +57,26 @@ class Declared:
     lengths: dict[str, int]
 
 
-Stream = Iterator[Records | Declared]
+class Odd(NamedTuple):
+    """`rows` were dropped for making no sense; the first is on this `line`."""
+
+    reason: str
+    line: int
+    remedy: str
+    rows: int
+
+
+Stream = Iterator[Records | Declared | Understood | Odd]
+
+
+def first_reasons(filters: Mapping[str, Bools], weight: int = 1) -> tuple[Bools, dict[str, int]]:
+    """Which rows pass every filter, and how many fail first at each, as `weight` records."""
+    kept, dropped = np.ones(len(next(iter(filters.values()))), bool), {}
+    for reason, failing in filters.items():
+        if count := int(np.count_nonzero(kept & failing)):
+            dropped[reason] = count * weight
+            kept &= ~failing
+    return kept, dropped
 
 
 def on_one_chromosome(name: str, start: Ints, end: Ints, value: Floats) -> Records:

@@ -8,13 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from nucmech.atomic import PathLike
-from nucmech.formats.maps.records import BATCH, Records, Stream
+from nucmech.formats.maps.records import BATCH, Odd, Records, Stream
 from nucmech.formats.source import fault, shown
 from nucmech.formats.text.cells import Cells, Dialect, is_number, whole_number
 from nucmech.formats.text.delimited import Table
 from nucmech.formats.text.lines import blocks
 
 DECLARATION = re.compile(r'[\s"]*(fixed|variable)step\b', re.IGNORECASE)
+_BEDGRAPH_ROW = re.compile(r"\s*(\S+)\s+(\d+)\s+(\d+)\s+(\S+)\s*")
+_BEDGRAPH_MIDDLE = re.compile(r"[ \t]\d+[ \t]+\d+[ \t]")
+_FIGURES = re.compile(r"(?:^|\s)[-+]?[\d.]+\s*$")
 _SPACE_FOR_MARKS = str.maketrans('";\t', "   ")
 
 
@@ -27,24 +30,64 @@ class _Section(NamedTuple):
     span: int
 
 
+def is_wig(table: Table) -> bool:
+    """A wig file may begin with any number of bedGraph rows."""
+    says_so = ".wig" in Path(shown(table.path).lower()).suffixes
+    is_bedgraph = table.width == 4 and not table.header and table.separator in "\t "
+    return any(map(DECLARATION.match, table.top)) or (says_so and is_bedgraph)
+
+
 def read_wig(path: PathLike) -> Stream:
-    dialect, section = Dialect(path), None
+    dialect, section, track_lines = Dialect(path), None, list[int]()
     for block in blocks(path):
         numbers, lines = block.content()
+        track_lines += block.track_lines()
         heads = [i for i, line in enumerate(lines) if "=" in line or line[-1] in "pP"]
         heads = [i for i in heads if DECLARATION.match(lines[i])]
+        # Before any section a row can only be bedGraph, or a title.
+        first = 0 if section else next(iter(heads), len(lines))
+        mixed = {i: row for i in _long_lines(lines) if (row := _BEDGRAPH_ROW.fullmatch(lines[i]))}
+        if damaged := [
+            numbers[i] for i in range(first) if i not in mixed and _FIGURES.search(lines[i])
+        ]:
+            yield Odd(
+                "a row stands before any fixedStep or variableStep",
+                damaged[0],
+                "Declare its section.",
+                len(damaged),
+            )
         sections, counts, rows = [], [], list[int]()
         for head, following in zip([-1, *heads], [*heads, len(lines)], strict=True):
             if head >= 0:
                 section = _declaration(path, lines[head], numbers[head])
             if section is not None:
+                own, before = range(head + 1, following), len(rows)
+                rows += (i for i in own if i not in mixed) if mixed else own
                 sections.append(section)
-                counts.append(following - head - 1)
-                rows += range(head + 1, following)
+                counts.append(len(rows) - before)
                 section = section._replace(start=section.start + section.step * counts[-1])
+        found = (
+            [_bedgraph_records(list(mixed.values()), [numbers[i] for i in mixed], dialect)]
+            if mixed
+            else []
+        )
         if rows:
             cells = _wig_cells([lines[i] for i in rows], [numbers[i] for i in rows], dialect)
-            yield _wig_records(cells, sections, counts)
+            found.append(_wig_records(cells, sections, counts))
+        yield from (records.in_tracks(track_lines) for records in found)
+
+
+def _long_lines(lines: list[str]) -> list[int]:
+    """Those that may have four cells; one search of the whole block usually rules out all."""
+    return list(range(len(lines))) if _BEDGRAPH_MIDDLE.search("\n".join(lines)) else []
+
+
+def _bedgraph_records(rows: list[re.Match[str]], numbers: list[int], dialect: Dialect) -> Records:
+    text = "".join("\t".join(row.groups()) + "\n" for row in rows)
+    cells = Cells.parse(text, "\t", 4, numbers, dialect, (1, 2, 3), (0,))
+    start, end = cells.integers(1), cells.integers(2)
+    cells.refuse(end <= start, 2, "is not after the start. Correct the row.")
+    return Records(*cells.categories(0), start, end, cells.numbers(3), line=cells.lines)
 
 
 def _declaration(path: PathLike, line: str, number: int) -> _Section:

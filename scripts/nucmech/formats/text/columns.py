@@ -15,11 +15,18 @@ _SPELLINGS = {
     "strand": "strand genestrand orientation direction strand1",
     "width": "width length size fragmentlength",
     "position": "dyad dyadposition dyadpos position pos coordinate coord location center centre "
-    "midpoint smtpos summit bp base",
+    "midpoint smtpos abssummit summit peak bp base index",
+    "forward": "forward fwd watson plus",
+    "reverse": "reverse rev crick minus",
+    "mapq": "mapq mappingquality",
+    "coding_start": "cdsstart thickstart",
+    "coding_end": "cdsend thickend",
     "count": "count counts reads readcount dyads dyadcount dyadcounts n",
-    "value": "value values occupancy occ signal coverage datavalue score ncpscore smtvalue",
+    "value": "value values occupancy occ signal coverage datavalue score ncpscore smtvalue "
+    "signalvalue pileup",
     "gene": "geneid genestableid ensemblgeneid orf systematicname locustag gene genename name2 "
-    "name symbol genesymbol id locus feature featurename transcriptid transcript",
+    "symbol genesymbol locus",
+    "name": "name id feature featurename transcriptid transcriptstableid transcript",
     "tss": "tss transcriptionstartsite transcriptionstart tssposition tsspos tsscoordinate",
     "tts": "tts tes transcriptionterminationsite transcriptionendsite transcriptionend "
     "ttsposition ttspos tesposition ttscoordinate pas polyasite",
@@ -40,14 +47,14 @@ def is_header(cells: Sequence[str]) -> bool:
     return len({plain(cell) for cell in cells} & _KNOWN) >= 2
 
 
-def find_roles(header: Sequence[str]) -> dict[str, int]:
-    """The index of the column that plays each role, for the roles that are present."""
+def find_roles(header: Sequence[str]) -> dict[str, list[int]]:
+    """For each role that the header names, its columns, the likeliest first."""
     names = [plain(cell) for cell in header]
-    roles = {}
-    for role, spellings in _SPELLINGS.items():
-        if found := [name for name in spellings.split() if name in names]:
-            roles[role] = names.index(found[0])
-    return roles
+    found = {
+        role: [names.index(name) for name in spellings.split() if name in names]
+        for role, spellings in _SPELLINGS.items()
+    }
+    return {role: columns for role, columns in found.items() if columns}
 
 
 def stated_first_base(header: Sequence[str], column: int) -> int | None:

@@ -3,12 +3,13 @@
 import csv
 import logging
 import re
+import statistics
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 from nucmech.atomic import PathLike
 from nucmech.formats.source import FETCH_AGAIN, fault, shown
-from nucmech.formats.text.cells import Cells, Dialect, is_number, whole_number
+from nucmech.formats.text.cells import MISSING, Cells, Dialect, is_number, strand_of, whole_number
 from nucmech.formats.text.columns import find_roles, is_header
 from nucmech.formats.text.lines import Piece, blocks
 
@@ -18,6 +19,7 @@ _FIRST_LINES = 100
 _SPREAD_LINES = 200
 _SNIFFED_CHARACTERS = 20_000
 _SPACES = " "
+_TEXT_ROLES = ("chromosome", "gene", "name")
 _QUOTED_OR_BARE = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 
 
@@ -43,7 +45,57 @@ class Table:
             self.header = self._commented_header(comments)
         elif self.width == len(self.header) + 1 and all(row[-1] for row in self.sample):
             self.header = ["", *self.header]  # R writes no name above its row names.
-        self.roles = find_roles(self.header)
+        self.roles = {
+            role: agreeing[0]
+            for role, columns in find_roles(self.header).items()
+            if (agreeing := self._agreeing(role, columns))
+        }
+        self.track_lines: list[int] = []
+        self.comments = comments
+
+    def _agreeing(self, role: str, columns: list[int]) -> list[int]:
+        """Those of the columns named for a role whose contents do not deny it."""
+        if role == "strand":
+            test: Callable[[str], object] = strand_of
+        elif role in _TEXT_ROLES:
+            return columns
+        else:
+            test = is_number
+        present = {
+            c: [cell for cell in self.column(c) if cell not in MISSING or cell == "-"]
+            for c in columns
+        }
+        # A lone column keeps its role, so that its first bad cell can be named.
+        columns = [
+            c for c in columns if mostly([bool(test(cell)) for cell in present[c]])
+        ] or columns
+        if role != "position" or {"start", "end"} <= find_roles(self.header).keys():
+            return columns
+        # Positions dwarf counts and row numbers, whatever those are called.
+        largest = max(map(self.typical, columns))
+        return [column for column in columns if 10 * self.typical(column) >= largest]
+
+    def typical(self, column: int) -> float:
+        """The median size of the sample's whole numbers in a column, or 0."""
+        numbers = [abs(n) for n in map(whole_number, self.column(column)) if n is not None]
+        return statistics.median(numbers) if numbers else 0
+
+    def named(self, columns: Mapping[str, int | None]) -> str:
+        """Which column was taken for what, in words."""
+        return ", ".join(
+            f"{role.replace('_', ' ')} in column {i + 1}"
+            + (f" ({self.header[i]})" if self.header else "")
+            for role, i in columns.items()
+            if i is not None
+        )
+
+    @property
+    def unread_rows(self) -> int:
+        """Titles that hold figures, and so might be damaged first rows."""
+        return sum(map(self._has_figures, self._titles))
+
+    def _has_figures(self, title: str) -> bool:
+        return not self.header and any(is_number(cell) for cell in self._split(title)[1:])
 
     def column(self, index: int) -> list[str]:
         """The sample's cells in one column."""
@@ -87,9 +139,7 @@ class Table:
 
     def _body(self) -> Iterator[Piece]:
         for title in self._titles:
-            # A title that holds figures might be a damaged first row.
-            has_figures = any(is_number(cell) for cell in self._split(title)[1:])
-            level = logging.WARNING if has_figures and not self.header else logging.INFO
+            level = logging.WARNING if self._has_figures(title) else logging.INFO
             if not title.startswith("@"):
                 log.log(level, "%s: skipped as a title: %r", shown(self.path), title[:80])
         for block in blocks(self.path):
@@ -97,6 +147,7 @@ class Table:
                 *skipped, rest = block.text.split("\n", above)
                 block = Piece(rest if len(skipped) == above else "", self._first_line)
             if block.text:
+                self.track_lines += block.track_lines()
                 yield block
 
     def _is_regular(self, block: Piece, count: int) -> bool:
@@ -158,7 +209,7 @@ class Table:
             cells = self._split(comment.replace("#", "", 1).lstrip(" "))
             roles = find_roles(cells)
             places = [
-                roles[role] for role in ("start", "position", "tss", "linker") if role in roles
+                roles[role][0] for role in ("start", "position", "tss", "linker") if role in roles
             ]
             if (
                 len(cells) == self.width

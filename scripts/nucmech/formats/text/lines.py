@@ -26,6 +26,10 @@ _FIND_NOT_CONTENT = re.compile(
     rf"""\n(?=[\s\x1a,;"#`tbs]){_NOT_CONTENT}""", re.IGNORECASE | re.MULTILINE
 ).search
 
+_TRACK_LINE = re.compile(
+    r"""^[ \t"]*track(?:[ \t,;"]+\w+ ?=|[ \t,;"]*$)""", re.IGNORECASE | re.MULTILINE
+)
+
 
 class Piece(NamedTuple):
     """Some of a file's text, with "\\n" for every line end, and the number of its first line."""
@@ -35,6 +39,14 @@ class Piece(NamedTuple):
 
     def is_all_content(self) -> bool:
         return not (_IS_NOT_CONTENT(self.text) or _FIND_NOT_CONTENT(self.text))
+
+    def track_lines(self) -> list[int]:
+        """The numbers of the lines that begin a genome browser's track."""
+        if "rack" not in self.text and "RACK" not in self.text:
+            return []
+        return [
+            self.line + self.text.count("\n", 0, m.start()) for m in _TRACK_LINE.finditer(self.text)
+        ]
 
     def content(self) -> tuple[Sequence[int], list[str]]:
         """The numbers and texts of the lines that are neither blank nor comments."""

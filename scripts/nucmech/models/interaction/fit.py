@@ -41,8 +41,8 @@ def fit_to_map(
     data: Map, density: Track, sequence: Track, chroms: Sequence[str], settings: PhiEstimate
 ) -> Fit:
     """`fit_interaction` where `density` is unmasked."""
-    if data.is_occupancy:
-        return Fit(False, "an occupancy track has no detail at single bases")
+    if not data.resolves_bases:
+        return Fit(False, "an occupancy or binned track has no detail at single bases")
     footprint, total_bp = data.footprint, settings.training_bp
     stretches = read_stretches(data.signal, density, sequence, chroms, footprint, total_bp)
     return fit_interaction(stretches, footprint, settings.mean_occupancy, settings.resamples)

@@ -5,12 +5,12 @@ position x at [x % spacing, x // spacing], where a row of the table meets consec
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from nucmech.arrays import Floats, Ints
+from nucmech.compiled import kernel
 
-_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})
+_kernel = kernel(error_model="numpy", fastmath={"contract", "reassoc"})
 # Rows added one after another lie whole vectors apart, or each would wait for the last to land.
 _STRIDE = 8
 _BLOCK = 1024

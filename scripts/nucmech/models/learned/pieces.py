@@ -39,7 +39,7 @@ class TrainingMap(NamedTuple):
     @classmethod
     def of(cls, name: str, data: Map, density: Track, cuts_at: float) -> "TrainingMap":
         """The map, where its `density` is unmasked."""
-        return cls(name, data.at_dyads(density), density, cuts_at, not data.is_occupancy)
+        return cls(name, data.at_dyads(density), density, cuts_at, data.resolves_bases)
 
 
 class TrainingData(NamedTuple):

@@ -7,10 +7,10 @@ A cell is a triangular mean two cells wide, which unlike a plain one keeps where
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from nucmech.arrays import Floats, Ints
+from nucmech.compiled import kernel
 
 CELL_BP, FILTER_BP = 8, 16
 _BLOCK_BP = FILTER_BP // 4
@@ -21,7 +21,7 @@ _SPELLING = _LETTERS[np.indices((5,) * _BLOCK_BP).reshape(_BLOCK_BP, -1).T].resh
     -1, 4 * _BLOCK_BP
 )
 
-_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "nnan", "nsz"})
+_kernel = kernel(error_model="numpy", fastmath={"contract", "nnan", "nsz"})
 
 
 def pool(values: Floats) -> Floats:

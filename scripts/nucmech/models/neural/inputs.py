@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from nucmech.arrays import Floats
+from nucmech.compiled import kernel
 from nucmech.genome.genes import ANCHORS
 from nucmech.genome.tracks import UNKNOWN_BASE, read_padded
 from nucmech.models.model import Region
@@ -43,7 +43,7 @@ def read_strand(region: Region, first: int, last: int, sign: int, with_genes: bo
     return Strand(own[flank:-flank], marks)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _open_frames(codes: NDArray[np.uint8]) -> NDArray[np.uint8]:
     """1 on each base of a long run of codons from an ATG to a stop."""
     marked = np.zeros(len(codes), np.uint8)
