@@ -77,7 +77,12 @@ def fit_learned(
 
 
 def new_trainee(
-    data: TrainingData, pieces: Sequence[Piece], occupancy: float, phi: bool, cutting_bias: bool
+    data: TrainingData,
+    pieces: Sequence[Piece],
+    occupancy: float,
+    phi: bool,
+    cutting_bias: bool,
+    floor: float = 0.0,
 ) -> Trainee:
     """With all but the smooth terms of the energy.
 
@@ -87,7 +92,7 @@ def new_trainee(
     footprint = data.footprint
     observers = [
         Observer(
-            Observation(footprint, occupancy, _DYAD_WEIGHT * one.is_counts),
+            Observation(footprint, occupancy, _DYAD_WEIGHT * one.is_counts, floor),
             design.cutting_bias(pieces, footprint, one.cuts_at)
             if one.is_counts and cutting_bias
             else None,

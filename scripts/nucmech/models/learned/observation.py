@@ -61,11 +61,16 @@ class Mismatch(NamedTuple):
 
 @dataclass(frozen=True)
 class Observation:
-    """A piece's mean signal stands for `mean_occupancy`. `dyad_weight` is the dyads' share."""
+    """A piece's mean signal stands for `mean_occupancy`. `dyad_weight` is the dyads' share.
+
+    `floor`, in mean coverages, is added to the observed and the expected coverage. It moves the
+    deviance towards a squared error, so that a flexible model does not spend itself on the troughs.
+    """
 
     footprint: int
     mean_occupancy: float
     dyad_weight: float
+    floor: float = 0.0
 
     def mismatch(
         self, seen: Seen, density: Floats, bias: Floats, gc: Floats, traits: Traits
@@ -96,7 +101,9 @@ class Observation:
 
     def _deviances(self, rate: Floats, signal: Floats) -> tuple[float, float, Floats]:
         footprint, signal = self.footprint, signal * np.float64(1 + _BACKGROUND)
-        covered, by_cover = _deviance(occupancy(rate, footprint), occupancy(signal, footprint))
+        coverages = (occupancy(one, footprint) + self.floor * footprint for one in (rate, signal))
+        covered, by_cover = _deviance(*coverages)
+        covered, by_cover = covered * (1 + self.floor), by_cover * (1 + self.floor)
         by_rate = occupancy(by_cover, footprint)[footprint - 1 : len(by_cover)] / footprint
         at_dyads, by_dyad = _deviance(rate, signal) if self.dyad_weight else (0.0, 0.0)
         value = covered / footprint + self.dyad_weight * at_dyads

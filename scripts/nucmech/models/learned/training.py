@@ -26,6 +26,8 @@ _STEPS_PER_PHI = 4
 _WARM_UP = 0.05
 _NUDGE_KT = 1e-4
 _NOISE_MEMORY = 0.99
+# The first map is the one to predict. The others steady the fit, and count for this much.
+_LATER_MAPS = 0.5
 
 
 @dataclass(eq=False)
@@ -116,6 +118,7 @@ class Trainee:
         for number, seen in piece.seen.items():
             observer, term, first = self.observers[number], now.biases[number], self.observers[0]
             weight = first.noise / observer.noise if first.noise and observer.noise else 1.0
+            weight *= _LATER_MAPS if number else 1
             bias, pullback = term.linearise(piece.region, footprint) if term else (nothing, None)
             mismatch = observer.observation.mismatch(seen, density, bias, gc, now.traits[number])
             loss += weight * mismatch.value

@@ -21,6 +21,7 @@ from nucmech.settings import Neural
 
 _PIECE_BP = 14_000
 _PENALTY = 3.0
+_FLOOR = 2.0
 _SHARE_FOR_GENES = 0.15
 _CENTRING_PIECES = 100
 
@@ -36,7 +37,9 @@ def fit_neural(
 ) -> Iterator[Learned]:
     """Each of the named models in turn. `code` changes whenever the training's source does."""
     pieces = training_pieces(data, chroms, settings.training_bp, _PIECE_BP)
-    trainee = new_trainee(data, pieces, settings.mean_occupancy, phi=True, cutting_bias=True)
+    trainee = new_trainee(
+        data, pieces, settings.mean_occupancy, phi=True, cutting_bias=True, floor=_FLOOR
+    )
     descent = Descent(settings, max(len(piece.region) for piece in pieces))
     trainee.parts.append(in_training := Part(lambda moment: moment, [descent]))
     journal = Journal(journal_path, _identity(data, pieces, settings, code), trainee)
