@@ -12,6 +12,8 @@ peers: []  # other tools' predicted occupancy, to score beside ours; docs/scoreb
 downloads: downloads  # where addresses are saved; a file already there is checked, not fetched
 exclude: []  # regions to mask, as typed in a genome browser: "chrXII:451,001-469,000"
 holdout: []  # chromosomes that no fit sees; without any, scores are on the training data
+compare: []  # each has a name, and the data sets that are its control and its treated
+sites: []  # each has a name, and a BED file of places to align the maps on
 regions: []  # regions to draw as a genome browser would, each a few kb long
 footprint: 147  # DNA covered by one particle
 
@@ -28,6 +30,16 @@ dataset_defaults:
   templates: null  # the FASTA of a library of short templates, if the data set lies on those
   cuts_at: null  # bp from the dyad where DNA is cut: null for MNase, 0 for H4-S47C, 52.5 for slide-seq
   with_phi: false  # true compares this in vivo map with the _phi models, and fits them to the first
+
+compare_defaults:  # what each entry of `compare` gets unless it says otherwise
+  model: minimal  # whose barriers are fitted to both sides: minimal or combined, with or without _phi
+
+site_defaults:  # and each entry of `sites`
+  anchor: centre  # of each interval; or start or end, in the direction of its strand
+  flank: 1000  # shown to each side
+  group_by: null  # a column's number or name: each of its values gets a curve and a heat map
+  sort_by: null  # a column of numbers, largest first; null sorts by the first track's mean
+  tracks: null  # data sets and models to show; null is the data sets
 
 # ---- Optional stages. Switch off what you do not need; their targets stay available. ----
 
@@ -103,12 +115,12 @@ learned:  # docs/learned.md shows how these were chosen
 neural:  # with steps: {neural: true}; docs/neural.md shows how these were chosen
   train_on: null  # a data set or a list; null is all the in vivo ones, or else all
   training_bp: 12000000  # a larger genome is sampled evenly
-  mean_occupancy: 0.7  # as for `learned`
-  channels: 64  # the network's width; time and the model's size grow with its square
-  passes: 30  # over the training data; time grows in proportion
-  rate: 0.003  # the largest step
-  weight_decay: 0.1  # raise it, or dropout, if held-out scores fall far below training ones
-  dropout: 0.1  # the share of channels left out of each step
+  mean_occupancy: 0.62  # as for `learned`
+  channels: 48  # the network's width; time and the model's size grow with its square
+  passes: 40  # over the training data; time grows in proportion
+  rate: 0.005  # the largest step
+  weight_decay: 0.3  # raise it, or dropout, if held-out scores fall far below training ones
+  dropout: 0  # the share of channels left out of each step
 
 intrinsic:  # histone-DNA energies at single bases; docs/intrinsic.md shows how these were chosen
   train_on: null  # data sets, the one that sets the scale in kT first; null is the libraries, if any

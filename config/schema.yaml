@@ -60,6 +60,14 @@ $defs:
         condition: {enum: [in_vivo, in_vitro]}
         signal: {enum: [dyads, starts, fragments, reads, occupancy]}
         files: {type: array, minItems: 1, uniqueItems: true, items: *file}
+  compare_options: &compare_options
+    model: {enum: [minimal, combined, minimal_phi, combined_phi]}
+  site_options: &site_options
+    anchor: {enum: [centre, start, end]}
+    flank: {type: integer, minimum: 10, maximum: 50000}
+    group_by: &column {type: [integer, string, "null"], minimum: 1, minLength: 1}
+    sort_by: *column
+    tracks: *optional_names
   phi_source: &phi_source {enum: [formula, table, estimate]}
   formula: &formula
     <<: *section
@@ -97,6 +105,20 @@ properties:
         scale: {enum: [linear, log2]}
         trained_on: {type: array, items: *name}
         held_out: {type: array, items: *text}
+  compare:
+    type: array
+    items:
+      <<: *section
+      required: [name, control, treated]
+      properties: {<<: *compare_options, name: *name, control: *name, treated: *name}
+  compare_defaults: {<<: *section, properties: *compare_options}
+  sites:
+    type: array
+    items:
+      <<: *section
+      required: [name, file]
+      properties: {<<: *site_options, name: *name, file: *file}
+  site_defaults: {<<: *section, properties: *site_options}
   downloads: *text
   exclude: *regions
   holdout: {type: array, items: *text}

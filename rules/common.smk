@@ -15,11 +15,14 @@ from nucmech.settings import (
     PhiEstimate,
     Preprocessing,
     Simulation,
+    SiteSet,
     Theory,
+    WordFit,
+    typed,
 )
-from nucmech.settings import WordFit, typed
 from nucmech.workflow.config import load_config
 from nucmech.file_entries import as_download, entry_stamp, file_name
+from nucmech.workflow.demo import SAMPLES
 from nucmech.workflow.lock import lock
 from nucmech.workflow.plan import Plan
 from nucmech.workflow.resources import Estimator, size_mb
@@ -36,6 +39,10 @@ GROUPS = range(PLAN.groups)
 FITTED = bool(PLAN.datasets)
 WITH_BARRIERS = bool(PLAN.among("barriers"))
 TITLE = "Simulated data" if PLAN.simulated else ""
+
+
+def titled(text):
+    return f"{text} (simulated data)" if PLAN.simulated else text
 
 
 def result(path):
@@ -76,7 +83,7 @@ def occupancies(tracks):
 def training_files(datasets):
     """Named inputs: each data set's counts as "read <name>", and its mask as "density <name>"."""
     files = {f"read {name}": replicates(name) for name in datasets}
-    return files | {f"density {n}": parts(n, "density") for n in datasets if n in PLAN.maps}
+    return files | {f"density {n}": parts(n, "density") for n in datasets if n in PLAN.on_genome}
 
 
 def metagenes(tracks):
@@ -94,20 +101,21 @@ def located(entry):
     if as_download(entry):
         return work(f"downloads/{file_name(entry)}")
     path = str(Path(entry).expanduser())
-    if Path(path).exists() and not is_simulated(path):
+    if Path(path).exists() and not is_made(path):
         return local(path)  # which keeps a module's prefix off it
     if entry.startswith("config/chains/"):
         return bundled(entry)
-    return path if is_simulated(path) or Path(prefixed(path)).exists() else local(path)
+    return path if is_made(path) or Path(prefixed(path)).exists() else local(path)
 
 
-def is_simulated(path):
-    return PLAN.simulated and path.startswith(result("simulated/"))
+def is_made(path):
+    """Whether the run itself writes a file that the config names."""
+    return path.startswith((result("simulated/"), result("tables/")))
 
 
 def stamps(*entries):
     """As a parameter, these re-run a rule when an input is replaced by an older file."""
-    given = (e for e in entries if e and e not in SHIPPED and not is_simulated(str(e)))
+    given = (e for e in entries if e and e not in SHIPPED and not is_made(str(e)))
     return [entry_stamp(entry, config["downloads"]) for entry in given]
 
 
@@ -190,7 +198,9 @@ def needs(kind):
 
 
 wildcard_constraints:
-    dataset=one_of(PLAN.maps),
+    dataset=one_of(PLAN.on_genome),
+    comparison=one_of(PLAN.comparisons),
+    sites=one_of(PLAN.sites),
     model=one_of([*PLAN.trainers, *PLAN.saved]),
     track=one_of([*PLAN.maps, *PLAN.trainers, *PLAN.saved]),
     region=one_of(PLAN.regions),

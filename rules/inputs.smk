@@ -4,12 +4,12 @@
 if PLAN.simulated:
 
     rule simulate:
-        """Write a simulated genome, genes and two maps as ordinary input files, and their truth."""
+        """Write a simulated genome, genes and maps as ordinary input files, and their truth."""
         output:
             genome=config["genome"],
             genes=config["genes"],
-            maps=[entry["files"][0] for entry in config["datasets"]],
-            truth=[result(f"simulated/true_{name}.json") for name in ("in_vitro", "in_vivo")],
+            maps=[result(f"simulated/{name}.bedGraph") for name in SAMPLES],
+            truth=[result(f"simulated/true_{name}.json") for name in SAMPLES],
         log:
             log("simulate"),
         benchmark:

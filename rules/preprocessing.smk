@@ -18,7 +18,7 @@ rule preprocess:
     resources:
         **needs("preprocess"),
     params:
-        signal=lambda w: PLAN.maps[w.dataset]["signal"],
+        signal=lambda w: PLAN.entries[w.dataset]["signal"],
         exclude=config["exclude"],
         settings=typed(Preprocessing, config["preprocessing"]),
         footprint=FOOTPRINT,
@@ -50,8 +50,8 @@ rule assess_quality:
     resources:
         **needs("whole_genome"),
     params:
-        condition=lambda w: PLAN.maps[w.dataset]["condition"],
-        signal=lambda w: PLAN.maps[w.dataset]["signal"],
+        condition=lambda w: PLAN.entries[w.dataset]["condition"],
+        signal=lambda w: PLAN.entries[w.dataset]["signal"],
         others=list(NOTES),
         footprint=FOOTPRINT,
         code=code("preprocessing/assess_quality"),

@@ -103,6 +103,12 @@ if PLAN.simulated:
         input:
             truth=rules.simulate.output.truth,
             models=[model_file("sequence"), model_file("combined_phi")],
+            changes=[
+                result(f"tables/compare/{name}.barriers.tsv")
+                for name, entry in PLAN.comparisons.items()
+                if (entry["control"], entry["treated"])
+                == ("simulated_in_vivo", "simulated_mutant")
+            ],
             genome=GENOME,
             genes=GENES,
         output:

@@ -24,12 +24,24 @@ PREDICTIONS = expand(
     name=[*PLAN.saved, *([] if FITTED else PLAN.trainers)],
 )
 ON_REQUEST = expand(rules.plot_learned.output, model=PLAN.among("network", "rotation"))
+CALLS = [
+    *expand(rules.call_nucleosomes.output, dataset=PLAN.datasets),
+    *expand(rules.describe_genes.output, dataset=PLAN.datasets if PLAN.has_genes else []),
+    *expand(rules.plot_fragments.output, dataset=PLAN.paired),
+]
+SITES = expand(rules.plot_sites.output, sites=PLAN.sites)
+COMPARISONS = expand(
+    [*rules.plot_comparison.output, *rules.compare_energies.output], comparison=PLAN.comparisons
+)
 STEPS = {"theory": THEORY, "interactions": INTERACTIONS, "energies": ENERGIES, "learned": LEARNED}
 EVERYTHING = [
     *PAPER,
     *QUALITY,
     *PREDICTIONS,
     *ON_REQUEST,
+    *CALLS,
+    *SITES,
+    *COMPARISONS,
     *(path for step, paths in STEPS.items() if FITTED and config["steps"][step] for path in paths),
     *expand(result("tracks/{name}.occupancy.bw"), name=PLAN.datasets + PLAN.models),
     *expand(rules.plot_region.output, region=PLAN.regions),
@@ -83,4 +95,19 @@ rule models:
     """Every model's parameter file."""
     input:
         map(model_file, PLAN.models),
+        RECORD,
+
+
+rule nucleosomes:
+    """Each data set's calls and table of genes, and the figures around sites."""
+    input:
+        CALLS,
+        SITES,
+        RECORD,
+
+
+rule comparisons:
+    """The tables, track and figure of each entry of `compare`."""
+    input:
+        COMPARISONS,
         RECORD,

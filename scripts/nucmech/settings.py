@@ -9,6 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 Section = TypeVar("Section")
 # The one reason for dropping a record that loses no molecule.
 OTHER_MATE = "other mate of a pair"
+# Summaries and figures count a change below this q-value.
+Q = 0.05
 
 
 def typed(kind: type[Section], values: Mapping[str, Any]) -> Section:
@@ -49,6 +51,13 @@ class Preprocessing(NamedTuple):
     drop_single_counts: bool
     sigma: float
     max_occupancy: float
+
+
+class SiteSet(NamedTuple):
+    anchor: str
+    flank: int
+    group_by: int | str | None
+    sort_by: int | str | None
 
 
 class Formula(NamedTuple):

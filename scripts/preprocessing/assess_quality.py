@@ -1,6 +1,5 @@
 """Measure one data set's quality, and print its warnings."""
 
-import logging
 from typing import TYPE_CHECKING
 
 from nucmech.analysis.quality import Quality
@@ -9,7 +8,7 @@ from nucmech.store.genes import read_genes
 from nucmech.store.notes import read_notes
 from nucmech.store.tables import write_table
 from nucmech.store.tracks import TrackFile, pool_replicates
-from nucmech.workflow.job import job
+from nucmech.workflow.job import job, warn
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -29,8 +28,7 @@ with job(snakemake):
     findings = quality.findings(
         dict(zip(params.others, map(read_notes, inputs.notes), strict=True))
     )
-    for warning in filter(None, findings["warning"]):
-        logging.getLogger("nucmech").warning("%s: %s", snakemake.wildcards["dataset"], warning)
+    warn(snakemake.wildcards["dataset"], findings["warning"])
     write_table(snakemake.output.table, findings)
     write_table(snakemake.output.chromosomes, quality.chromosomes)
     write_table(snakemake.output.curves, quality.curves())

@@ -2,12 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.analysis.recovery import recovery_table
+import pandas as pd
+
+from nucmech.analysis.recovery import recovered_change, recovery_table
 from nucmech.formats.regions import held_out_chromosomes
 from nucmech.store.genes import read_genes
 from nucmech.store.genome import Genome
 from nucmech.store.models import read_model
-from nucmech.store.tables import write_table
+from nucmech.store.tables import read_table, write_table
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:
@@ -15,7 +17,9 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     genome, genes = Genome(snakemake.input.genome), read_genes(snakemake.input.genes)
-    truths, fits = map(read_model, snakemake.input.truth), map(read_model, snakemake.input.models)
+    *truths, mutant = map(read_model, snakemake.input.truth)
+    fits = map(read_model, snakemake.input.models)
     held_out = held_out_chromosomes(genome.lengths, snakemake.params.holdout)
     table = recovery_table(zip(truths, fits, strict=True), genome, genes, held_out)
-    write_table(snakemake.output.table, table)
+    changes = [recovered_change(truths[-1], mutant, read_table(p)) for p in snakemake.input.changes]
+    write_table(snakemake.output.table, pd.concat([table, *changes]))

@@ -90,7 +90,7 @@ def test_the_barrier_fit_finds_the_truth_and_keeps_what_is_fixed(world):
     tss, tts = GeneEnd(None, None, 80, 30), GeneEnd(None, barriers.tts.offset, 80, 80)
     settings = BarrierFit(4.62, LENGTH, tss, tts)
     base = replace(model, terms=(words,))
-    fit = fit_barrier_model(base, sequence, genes, observed, ["c"], settings)
+    fit = fit_barrier_model(base, sequence, genes, observed, ["c"], settings).model
     found = fit.term(GeneBarriers)
     assert asdict(found.tss) == pytest.approx(asdict(barriers.tss), rel=0.01)
     assert found.tts.height == pytest.approx(barriers.tts.height, rel=0.01)

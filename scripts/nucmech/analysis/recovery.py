@@ -13,6 +13,7 @@ from nucmech.models.model import Model, Region
 from nucmech.physics.forward import equilibrium
 
 _COMPARED_BP = 2_000_000
+_COLUMNS = ["model", "quantity", "simulated_truth", "recovered"]
 
 
 def recovery_table(
@@ -38,4 +39,17 @@ def recovery_table(
                 true, found = (getattr(m.term(GeneBarriers), anchor) for m in (truth, fit))
                 rows.append((fit.name, f"{anchor} height (kT)", true.height, found.height))
                 rows.append((fit.name, f"{anchor} offset (bp)", true.offset, found.offset))
-    return pd.DataFrame(rows, columns=["model", "quantity", "simulated_truth", "recovered"])
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def recovered_change(control: Model, treated: Model, barriers: pd.DataFrame) -> pd.DataFrame:
+    """The true changes beside those of a comparison's table of barriers."""
+    rows = []
+    for row in barriers.itertuples():
+        before, after = (
+            getattr(getattr(model.term(GeneBarriers), row.anchor), row.quantity)
+            for model in (control, treated)
+        )
+        quantity = f"change in {row.anchor} {row.quantity} ({row.unit})"
+        rows.append(("mutant", quantity, after - before, row.change))
+    return pd.DataFrame(rows, columns=_COLUMNS)

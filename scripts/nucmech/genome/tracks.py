@@ -57,6 +57,28 @@ class PooledTrack:
             return np.nansum(values, axis=0) / np.isfinite(values).sum(axis=0, dtype=values.dtype)
 
 
+class JointlyMasked:
+    """The first track, with NaN wherever one of the others has it."""
+
+    def __init__(self, track: Track, *masks: Track) -> None:
+        self._track, self._masks, self.lengths = track, masks, track.lengths
+
+    def read(self, chrom: str, start: int = 0, end: int | None = None) -> Floats:
+        masked = np.any([np.isnan(mask.read(chrom, start, end)) for mask in self._masks], axis=0)
+        return np.where(masked, np.nan, self._track.read(chrom, start, end))
+
+
+class Difference:
+    """The second track less the first."""
+
+    def __init__(self, first: Track, second: Track) -> None:
+        self._first, self._second, self.lengths = first, second, first.lengths
+
+    def read(self, chrom: str, start: int = 0, end: int | None = None) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return self._second.read(chrom, start, end) - self._first.read(chrom, start, end)
+
+
 def is_circular(track: Track, chrom: str) -> bool:
     """A track may name, as `circular`, the chromosomes that have no ends."""
     return chrom in getattr(track, "circular", ())

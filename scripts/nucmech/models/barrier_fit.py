@@ -1,7 +1,10 @@
 """The paper's minimal and combined models: barrier heights and offsets fitted to metagenes."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -9,7 +12,15 @@ from scipy.optimize import least_squares
 from nucmech.arrays import Floats
 from nucmech.errors import ConvergenceError, InputError
 from nucmech.genome.genes import ANCHORS, Anchor, Genes, Sites
-from nucmech.genome.metagene import FLANK, OFFSETS, covered, cut_windows, gene_windows, metagene
+from nucmech.genome.metagene import (
+    FLANK,
+    OFFSETS,
+    covered,
+    cut_windows,
+    gene_windows,
+    metagene,
+    relative,
+)
 from nucmech.genome.tiles import Tile, spread, tiles, with_data
 from nucmech.genome.tracks import Track
 from nucmech.models.barriers import Barrier, GeneBarriers
@@ -36,6 +47,14 @@ class _Piece:
     sites: dict[Anchor, Sites]
 
 
+class FittedBarriers(NamedTuple):
+    """`influence` has each gene's first-order effect on each of the `free` parameters."""
+
+    model: Model
+    free: list[tuple[Anchor, str]]
+    influence: dict[str, Floats]
+
+
 def flat_model(name: str, footprint: int, phi: Floats, words: Model | None) -> Model:
     """What barriers are added to: nothing, or the terms of a sequence model."""
     if words is None:
@@ -52,7 +71,7 @@ def fit_barrier_model(
     training: Sequence[str],
     settings: BarrierFit,
     threads: int = 1,
-) -> Model:
+) -> FittedBarriers:
     """Add barriers to `base`, and set mu so that the genome's mean of u - mu is `mean_energy`."""
     given = {end: getattr(settings, end)._asdict() for end in ANCHORS}
     free = [(end, key) for end in ANCHORS for key in _RANGES if given[end][key] is None]
@@ -72,7 +91,7 @@ def fit_barrier_model(
         return replace(base, terms=(*base.terms, GeneBarriers(ends["tss"], ends["tts"])), mu=mu)
 
     if not free:
-        return build([])
+        return FittedBarriers(build([]), free, {})
     with_genes = [
         tile
         for tile in tiles({chrom: sequence.lengths[chrom] for chrom in training}, _PIECE_BP)
@@ -80,21 +99,25 @@ def fit_barrier_model(
     ]
     chosen = spread(with_data(with_genes, observed), settings.training_bp)
     pieces = [_piece(base, sequence, genes, tile) for tile in chosen]
-    rows = {end: gene_windows(observed, genes, end, chosen).values for end in ANCHORS}
-    usable = {end: covered(rows[end]) for end in ANCHORS}
+    windows = {end: gene_windows(observed, genes, end, chosen) for end in ANCHORS}
+    usable = {end: covered(windows[end].values) for end in ANCHORS}
     ends = [end for end in ANCHORS if usable[end].any()]
     if not ends:
         raise InputError(
             "no gene on the training chromosomes is covered by the map, so barriers cannot be "
             "fitted. Check `genes` and `holdout`, or fix the barriers in the config."
         )
-    targets = {end: metagene(rows[end]).profile for end in ends}
+    targets = {end: metagene(windows[end].values).profile for end in ends}
 
-    def residuals(values: Floats) -> Floats:
+    # The Jacobian starts where the last residuals were taken.
+    @lru_cache(maxsize=1)
+    def predicted(*values: float) -> dict[Anchor, Floats]:
         model = build(values)
         parts = thread_map(lambda piece: _model_rows(model, piece), pieces, threads)
-        predicted = {end: np.concatenate([part[end] for part in parts]) for end in ends}
-        misses = [metagene(predicted[end][usable[end]]).profile - targets[end] for end in ends]
+        return {end: np.concatenate([part[end] for part in parts])[usable[end]] for end in ends}
+
+    def residuals(values: Floats) -> Floats:
+        misses = [metagene(predicted(*values)[end]).profile - targets[end] for end in ends]
         return np.nan_to_num(np.concatenate(misses))
 
     low, high, scale = np.array([_RANGES[key] for _, key in free]).T
@@ -109,7 +132,16 @@ def fit_barrier_model(
         "genes": int(max(rows.sum() for rows in usable.values())),
         "fitted": [f"{end} {key}" for end, key in free],
     }
-    return replace(build(fit.x), trained_on=base.trained_on | facts)
+    influence: dict[str, Floats] = defaultdict(lambda: np.zeros(len(free)))
+    responses = np.split(np.linalg.pinv(fit.jac), len(ends), axis=1)
+    for end, response in zip(ends, responses, strict=True):
+        seen, names = (part[usable[end]] for part in windows[end])
+        misses = np.nan_to_num(relative(seen) - relative(predicted(*fit.x)[end]))
+        effects = (misses - misses.mean(axis=0)) @ response.T / len(names)
+        for name, effect in zip(names, effects, strict=True):
+            influence[name] += effect
+    model = replace(build(fit.x), trained_on=base.trained_on | facts)
+    return FittedBarriers(model, free, dict(influence))
 
 
 def _differences(residuals: _Function, scale: Floats) -> _Function:

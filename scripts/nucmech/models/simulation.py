@@ -20,6 +20,7 @@ _GC_IN_GENES, _GC_BETWEEN_GENES = 0.40, 0.34
 _SEQUENCE_SD = 0.6
 _IN_VITRO_MEAN_ENERGY = 0.6
 _TSS_BARRIER = Barrier(height=3.5, offset=-60.0, sigma_upstream=80.0, sigma_downstream=30.0)
+_MUTANT_BARRIER = replace(_TSS_BARRIER, height=2.5, offset=-45.0)
 _TTS_BARRIER = Barrier(height=1.2, offset=20.0, sigma_upstream=80.0, sigma_downstream=80.0)
 _IN_VIVO_MEAN_ENERGY = 4.62
 
@@ -47,7 +48,7 @@ def simulate_genome(lengths: Mapping[str, int], rng: np.random.Generator) -> tup
 def true_models(
     sequence: Track, genes: Genes, phi: Floats, footprint: int, rng: np.random.Generator
 ) -> dict[str, Model]:
-    """By condition: word energies alone in vitro, and with barriers and Phi in vivo."""
+    """Word energies alone in vitro, with barriers and Phi in vivo, and a mutant's 5' barrier."""
     words = vocabulary(2)
     energies = rng.uniform(-0.5, 0.5, len(words))
     # As in yeast, A and T resist wrapping, most of all in runs.
@@ -58,10 +59,13 @@ def true_models(
     term = WordEnergies(2, energies * scale, -mean * scale, 0.0)
     facts: dict[str, Any] = {"simulated": True}
     in_vitro = Model("true_in_vitro", footprint, (term,), -_IN_VITRO_MEAN_ENERGY, trained_on=facts)
-    terms = (term, GeneBarriers(_TSS_BARRIER, _TTS_BARRIER))
-    in_vivo = Model("true_in_vivo", footprint, terms, 0.0, phi, facts)
-    mu = energy_moments(in_vivo, sequence, genes)[0] - _IN_VIVO_MEAN_ENERGY
-    return {"in_vitro": in_vitro, "in_vivo": replace(in_vivo, mu=mu)}
+    models = {"in_vitro": in_vitro}
+    for name, at_tss in (("in_vivo", _TSS_BARRIER), ("mutant", _MUTANT_BARRIER)):
+        terms = (term, GeneBarriers(at_tss, _TTS_BARRIER))
+        model = Model(f"true_{name}", footprint, terms, 0.0, phi, facts)
+        mu = energy_moments(model, sequence, genes)[0] - _IN_VIVO_MEAN_ENERGY
+        models[name] = replace(model, mu=mu)
+    return models
 
 
 def draw_counts(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import matplotlib as mpl
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
@@ -14,19 +15,14 @@ from nucmech.plots.tracks import ANCHOR_AXIS
 
 def draw_heat_maps(table: pd.DataFrame, labels: Mapping[str, str], title: str) -> Figure:
     tracks = list(table["track"].unique()) or list(labels)[:1]
-    offsets = table.columns[3:].astype(int)
-    half_step = (offsets[1] - offsets[0]) / 2
-    colours = ScalarMappable(Normalize(0, 2), mpl.colormaps["RdBu_r"].with_extremes(bad="0.6"))
+    colours = diverging(0, 2)
     figure = new_figure(2.0 * len(tracks) + 0.4, 6.4, title)
     grid = figure.subplots(len(tracks), 2, sharex=True, squeeze=False)
     for track, panels in zip(tracks, grid, strict=True):
         for axes, anchor in zip(panels, ANCHOR_AXIS, strict=True):
             rows = table[(table["track"] == track) & (table["anchor"] == anchor)].iloc[:, 3:]
-            if len(rows):
-                extent = (offsets[0] - half_step, offsets[-1] + half_step, len(rows) + 0.5, 0.5)
-                image = colours.to_rgba(rows.to_numpy(float), bytes=True)
-                axes.imshow(image, aspect="auto", extent=extent)
-            axes.set(xlim=(offsets[0], offsets[-1]), xticks=range(-500, 501, 250))
+            draw_rows(axes, rows, colours)
+            axes.set_xticks(range(-500, 501, 250))
             axes.set_title(labels[track])
         panels[0].set_ylabel("Genes, by rising variance")
     for axes, xlabel in zip(grid[-1], ANCHOR_AXIS.values(), strict=True):
@@ -35,3 +31,17 @@ def draw_heat_maps(table: pd.DataFrame, labels: Mapping[str, str], title: str) -
     figure.colorbar(colours, ax=grid, label=label, shrink=min(1, 1.6 / len(tracks)), extend="max")
     letter_panels(grid.flat)
     return figure
+
+
+def diverging(low: float, high: float) -> ScalarMappable:
+    return ScalarMappable(Normalize(low, high), mpl.colormaps["RdBu_r"].with_extremes(bad="0.6"))
+
+
+def draw_rows(axes: Axes, rows: pd.DataFrame, colours: ScalarMappable) -> None:
+    """A heat map of rows whose columns are named by their offsets."""
+    offsets = rows.columns.astype(int)
+    half_step = (offsets[1] - offsets[0]) / 2
+    if len(rows):
+        extent = (offsets[0] - half_step, offsets[-1] + half_step, len(rows) + 0.5, 0.5)
+        axes.imshow(colours.to_rgba(rows.to_numpy(float), bytes=True), aspect="auto", extent=extent)
+    axes.set_xlim(offsets[0], offsets[-1])

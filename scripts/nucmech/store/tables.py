@@ -18,6 +18,7 @@ _NAMES = (
     "group",
     "item",
     "site",
+    "sites",
     "map",
     "model",
     "region",

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,13 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     if close := difflib.get_close_matches(word, choices, n=1, cutoff=0.5):
         return f"Did you mean '{close[0]}'?"
     return f"Choose from: {', '.join(choices)}." if choices else "There is none to choose from."
+
+
+def refuse_repeats(names: Iterable[str], what: str) -> None:
+    # Some file systems ignore case.
+    for name, count in Counter(name.lower() for name in names).items():
+        if count > 1:
+            raise InputError(f"{count} {what} are called '{name}'. Give each its own name.")
 
 
 def _read_yaml(path: str) -> Any:

@@ -3,6 +3,8 @@
 from nucmech.errors import InputError
 from nucmech.workflow.config import Config
 
+SAMPLES = ("in_vitro", "in_vivo", "mutant")
+
 
 def with_simulation(config: Config) -> Config:
     """The config that names the files which the rule `simulate` writes."""
@@ -12,19 +14,23 @@ def with_simulation(config: Config) -> Config:
     name = config["name"] or "demo"
     folder = f"results/{name}/simulated"
     last = f"sim{len(config['simulation']['chromosomes'])}"
+    vitro, vivo, mutant = (
+        {
+            "name": f"simulated_{sample}",
+            "condition": "in_vitro" if sample == "in_vitro" else "in_vivo",
+            "signal": "dyads",
+            "files": [f"{folder}/{sample}.bedGraph"],
+        }
+        for sample in SAMPLES
+    )
+    sides = {"control": vivo["name"], "treated": mutant["name"]}
     return config | {
         "name": name,
         "genome": f"{folder}/genome.fa",
         "genes": f"{folder}/genes.bed",
-        "datasets": [
-            {
-                "name": f"simulated_{condition}",
-                "condition": condition,
-                "signal": "dyads",
-                "files": [f"{folder}/{condition}.bedGraph"],
-            }
-            for condition in ("in_vitro", "in_vivo")
-        ],
+        "datasets": [vitro, vivo],
+        "independent_maps": [mutant],
+        "compare": config["compare"] or [{"name": "mutant", **sides, "model": "combined_phi"}],
         "holdout": config["holdout"] or [last],
         "regions": config["regions"] or [f"{last}:3001-9000"],
     }

@@ -8,7 +8,7 @@ import platform
 import resource
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -45,6 +45,12 @@ def job(snakemake: Any) -> Iterator[None]:
         sys.exit(1)
     gc.freeze()
     logger.info("used %.1f CPU-seconds and %.0f MB", *usage())
+
+
+def warn(subject: str, warnings: Iterable[str]) -> None:
+    """Log the warnings of a table, in which most rows have none."""
+    for warning in filter(None, warnings):
+        logging.getLogger("nucmech").warning("%s: %s", subject, warning)
 
 
 def tune_process() -> None:

@@ -1,6 +1,5 @@
 """What a config asks for: which data sets, which models, and which trains what."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -9,8 +8,9 @@ from nucmech.catalogue import SHIPPED, Method, fitted_by, has
 from nucmech.errors import InputError
 from nucmech.file_entries import FileEntry, as_download, file_name, slug, stem
 from nucmech.settings import BarrierFit, Reading, typed
-from nucmech.workflow.config import Config, nearest
+from nucmech.workflow.config import Config, nearest, refuse_repeats
 from nucmech.workflow.demo import with_simulation
+from nucmech.workflow.questions import comparisons, site_sets
 from nucmech.workflow.training import choose_training, possible
 
 _GROUP_BP = 50_000_000
@@ -35,6 +35,7 @@ class Plan:
         self.entries = {e["name"]: e for e in config["datasets"] + config["independent_maps"]}
         self.libraries = [name for name, entry in self.entries.items() if entry["templates"]]
         self.maps = {name: e for name, e in self.entries.items() if name not in self.libraries}
+        self.on_genome = list(self.maps)
         self.datasets = [e["name"] for e in config["datasets"] if e["name"] in self.maps]
         self.peers = {peer["name"]: peer for peer in config["peers"]}
         for name, peer in self.peers.items():
@@ -48,6 +49,11 @@ class Plan:
         skipped = [] if config["steps"]["learned"] else self.among("likelihood")
         self.models = [name for name in (*self.trainers, *self.saved) if name not in skipped]
         self.regions = {slug(region): region for region in config["regions"]}
+        self.comparisons = comparisons(config, self.on_genome)
+        shown = self.datasets or list(self.maps) or self.models
+        self.sites = site_sets(config, [*self.on_genome, *self.trainers, *self.saved], shown)
+        paired = [name for name, entry in self.maps.items() if entry["signal"] == "fragments"]
+        self.paired = paired if self.has_genes or self.sites else []
         self.groups = config["chromosome_groups"] = config["chromosome_groups"] or self._groups()
         self.downloads = self._gather_downloads()
         self._check()
@@ -63,6 +69,7 @@ class Plan:
         yield from filter(None, (config["genome"], config["genes"], config["phi"]["table"]))
         for entry in self.entries.values():
             yield from filter(None, (*entry["files"], entry["chain"], entry["templates"]))
+        yield from (entry["file"] for entry in self.sites.values())
         sources = [*self.saved.values(), config["sequence"]["from"]]
         yield from (entry for entry in sources if entry and entry not in SHIPPED)
 
@@ -141,7 +148,7 @@ class Plan:
         for entry in entries:
             _check_model(entry, "predict.models")
         names = [f"saved_{stem(entry)}" if self.trainers else stem(entry) for entry in entries]
-        _refuse_repeats(names, "saved models")
+        refuse_repeats(names, "saved models")
         return dict(zip(names, entries, strict=True))
 
     def _groups(self) -> int:
@@ -169,7 +176,7 @@ class Plan:
         names = [
             e["name"] for e in config["datasets"] + config["independent_maps"] + config["peers"]
         ]
-        _refuse_repeats(names, "data sets")
+        refuse_repeats(names, "data sets")
         for name in names:
             self.reading(name)
             if name.lower() in (*self.trainers, *self.saved):
@@ -197,13 +204,6 @@ def reading(entry: Config, footprint: int) -> Reading:
     if lengths[0] > lengths[1]:
         raise InputError(f"{entry['name']}: fragment_lengths must be [shortest, longest].")
     return typed(Reading, entry | {"footprint": footprint, "fragment_lengths": lengths})
-
-
-def _refuse_repeats(names: list[str], what: str) -> None:
-    # Some file systems ignore case.
-    for name, count in Counter(name.lower() for name in names).items():
-        if count > 1:
-            raise InputError(f"{count} {what} are called '{name}'. Give each its own name.")
 
 
 def _check_model(entry: FileEntry, key: str) -> None:

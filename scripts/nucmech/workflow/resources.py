@@ -49,8 +49,8 @@ COSTS = {
     "predict": Cost(mb_per_longest_mbp=13, seconds_per_mbp=0.3, split=True, threaded=True),
     "whole_genome": Cost(mb_per_mbp=20, seconds_per_mbp=1, cap_mbp=150),
     "configuration": Cost(mb_per_longest_mbp=9, seconds_per_mbp=0.3),
-    # libBigWig holds a whole chromosome while it builds the zoom levels.
-    "export": Cost(mb_per_mbp=4, mb_per_longest_mbp=12, seconds_per_mbp=0.8),
+    "compare": Cost(mb_per_mbp=12, seconds_per_mbp=1),
+    "export": Cost(seconds_per_mbp=0.2),
 }
 
 

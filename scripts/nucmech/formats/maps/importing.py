@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from nucmech.settings import OTHER_MATE, Reading
 from nucmech.store.tracks import TrackWriter, write_track
 
 log = logging.getLogger(__name__)
+Result = TypeVar("Result")
 
 # Counts of one value are a sparse list of dyads, unless they come in runs longer than this.
 _LONGEST_MEAN_RUN = 50
@@ -49,19 +50,23 @@ def import_map(
     """
     if options.scale == "log2" and not options.is_occupancy:
         raise fault(source, f"scale: log2 is for signal: occupancy, not for {options.signal}.")
+    with_placer(source, lengths, options, chain, partial(_import, source, target, options))
+
+
+def with_placer(
+    source: PathLike,
+    lengths: Mapping[str, int],
+    options: Reading,
+    chain: PathLike | None,
+    read: Callable[[Assembly, Chain | None, Callable[[], Placer]], Result],
+) -> Result:
+    """Call `read` with the genome, its chain and a maker of placers; again, if names change."""
     genome, names = Assembly(lengths), list[str]()
     lift = None if chain is None else Chain(chain, genome)
     assembly, against = (genome, "the genome") if lift is None else (lift.old, "the chain")
     while True:
         try:
-            return _import(
-                source,
-                target,
-                genome,
-                lift,
-                options,
-                partial(Placer, source, options, assembly, against, names),
-            )
+            return read(genome, lift, partial(Placer, source, options, assembly, against, names))
         except NamesChangedError as error:
             names = error.args[0]
 
@@ -69,9 +74,9 @@ def import_map(
 def _import(
     source: PathLike,
     target: PathLike,
+    options: Reading,
     genome: Assembly,
     lift: Chain | None,
-    options: Reading,
     new_placer: Callable[[], Placer],
 ) -> None:
     scratch, assembly = Path(target).parent, lift.old if lift else genome

@@ -182,7 +182,7 @@ class Placer:
             bins = np.minimum(length, LONGEST_FRAGMENT)
             self.fragment_lengths += np.bincount(bins, records.value, LONGEST_FRAGMENT + 1)
             shortest, longest = self._options.fragment_lengths
-            records = records.without(
+            records = replace(records, length=length).without(
                 (length < shortest) | (length > longest), wrong_length(self._options)
             )
             dyad = (records.start + records.end - 1) // 2

@@ -18,6 +18,7 @@ class Records:
 
     `value` is a molecule's weight, or what each base of the interval holds. `dropped` counts, by
     reason, the records that the format's own rules removed. `track` numbers browser tracks.
+    `length` is a fragment's, once it has been reduced to its middle.
     """
 
     names: list[str]
@@ -29,6 +30,7 @@ class Records:
     line: Ints | None = None
     dropped: dict[str, int] = field(default_factory=dict)
     track: Ints | None = None
+    length: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.start)

@@ -1,0 +1,16 @@
+"""Draw one comparison."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.plots.comparison import draw_comparison
+from nucmech.plots.style import save_figure
+from nucmech.store.tables import read_table
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    tables = {name: read_table(path) for name, path in snakemake.input.items()}
+    figure = draw_comparison(tables, snakemake.params.names, snakemake.params.title)
+    save_figure(figure, snakemake.output)

@@ -1,0 +1,16 @@
+"""Write a map's nucleosome calls."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.analysis.nucleosomes import call_table
+from nucmech.store.calls import write_calls
+from nucmech.store.tracks import TrackFile, pool_replicates
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    inputs, params = snakemake.input, snakemake.params
+    data = pool_replicates(inputs.replicates, params.signal, params.footprint)
+    write_calls(snakemake.output.bed, call_table(data, TrackFile(inputs.density)), params.footprint)

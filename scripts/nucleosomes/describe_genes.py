@@ -1,0 +1,25 @@
+"""Write the table of genes, and the +1 nucleosomes as sites."""
+
+from typing import TYPE_CHECKING
+
+from nucmech.analysis.nucleosomes import gene_table, plus_one_sites
+from nucmech.formats.exports import write_bed
+from nucmech.store.calls import read_calls
+from nucmech.store.genes import read_genes
+from nucmech.store.tables import write_table
+from nucmech.store.tracks import TrackFile, pool_replicates
+from nucmech.workflow.job import job
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+with job(snakemake):
+    inputs, params = snakemake.input, snakemake.params
+    data = pool_replicates(inputs.replicates, params.signal, params.footprint)
+    calls, signal = (
+        read_calls(inputs.calls, params.footprint),
+        data.at_dyads(TrackFile(inputs.density)),
+    )
+    table = gene_table(calls, signal, read_genes(inputs.genes), params.footprint)
+    write_table(snakemake.output.table, table)
+    write_bed(snakemake.output.plus_one, plus_one_sites(table))
