@@ -1,7 +1,7 @@
 # Every setting, at its default. Your config needs only what differs: mappings merge over these,
 # and lists replace them. Energies are in kT and lengths in bp. docs/config.md has examples.
 
-# ---- Your data. With no genome, the workflow simulates one, with genes and two maps. ----
+# ---- Your data. With no genome, the workflow simulates one, with genes and maps. ----
 
 name: null  # results go to results/<name>/; null is the genome file's name, or "demo"
 genome: null  # FASTA. Any file may be a path, an address, or {url: ..., sha256: ...}
@@ -20,6 +20,7 @@ footprint: 147  # DNA covered by one particle
 # What each data set gets unless it says otherwise. docs/inputs.md explains the reading options.
 dataset_defaults:
   fragment_lengths: null  # [shortest, longest] to keep; null is [120, 180], scaled to the footprint
+  footprint_lengths: null  # of one nucleosome on a single molecule; null is [90, 220], scaled alike
   read_shift: null  # from a single read's 5' end to its dyad, or estimate; null is half the footprint
   min_mapq: 10  # drop alignments of lower mapping quality; 0 also keeps reads in repeats
   drop_duplicates: false  # true drops flagged duplicates, which in deep MNase maps are mostly real
@@ -68,6 +69,11 @@ phi:
     training_bp: 12000000  # a larger genome is sampled evenly
     mean_occupancy: 0.75  # of the cells, which a map does not show; it bears on the size of Phi
     resamples: 100  # of genome blocks, for the 95% intervals
+
+molecules:  # for data sets with signal: molecules
+  energy: null  # flat, sequence, smooth or free; null is the freest that predicts new molecules better
+  blur: null  # the error of a called dyad in bp, which is taken out of Phi; null estimates it
+  resamples: 200  # of molecules, for Phi's 95% interval
 
 # ---- Models ----
 

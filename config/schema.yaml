@@ -34,6 +34,7 @@ $defs:
     items: {type: string, pattern: '^\S', description: "a region such as chrI:1,001-2,000"}
   reading_options: &reading_options
     fragment_lengths: {type: [array, "null"], minItems: 2, maxItems: 2, items: *count}
+    footprint_lengths: {type: [array, "null"], minItems: 2, maxItems: 2, items: *count}
     read_shift:
       type: [integer, string, "null"]
       minimum: 0
@@ -58,7 +59,7 @@ $defs:
         <<: *reading_options
         name: *name
         condition: {enum: [in_vivo, in_vitro]}
-        signal: {enum: [dyads, starts, fragments, reads, occupancy]}
+        signal: {enum: [dyads, starts, fragments, reads, occupancy, molecules]}
         files: {type: array, minItems: 1, uniqueItems: true, items: *file}
   compare_options: &compare_options
     model: {enum: [minimal, combined, minimal_phi, combined_phi]}
@@ -149,6 +150,12 @@ properties:
           training_bp: *count
           mean_occupancy: *usual_occupancy
           resamples: {type: integer, minimum: 20}
+  molecules:
+    <<: *section
+    properties:
+      energy: {enum: [flat, sequence, smooth, free, null]}
+      blur: {type: [number, "null"], minimum: 0, maximum: 30}
+      resamples: {type: integer, minimum: 20, maximum: 2000}
   sequence:
     <<: *section
     properties:

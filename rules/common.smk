@@ -11,6 +11,7 @@ from nucmech.settings import (
     Formula,
     Intrinsic,
     Learning,
+    MoleculeFit,
     Neural,
     PhiEstimate,
     Preprocessing,

@@ -9,6 +9,7 @@ if PLAN.simulated:
             genome=config["genome"],
             genes=config["genes"],
             maps=[result(f"simulated/{name}.bedGraph") for name in SAMPLES],
+            molecules=result("simulated/molecules.bed"),
             truth=[result(f"simulated/true_{name}.json") for name in SAMPLES],
         log:
             log("simulate"),
@@ -143,7 +144,7 @@ rule read_map:
     benchmark:
         timing("read_map/{dataset}.{replicate}")
     wildcard_constraints:
-        dataset=one_of(PLAN.entries),
+        dataset=one_of(name for name in PLAN.entries if name not in PLAN.molecules),
         replicate=r"\d+",
     conda:
         "../envs/files.yaml"

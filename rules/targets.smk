@@ -33,6 +33,9 @@ SITES = expand(rules.plot_sites.output, sites=PLAN.sites)
 COMPARISONS = expand(
     [*rules.plot_comparison.output, *rules.compare_energies.output], comparison=PLAN.comparisons
 )
+MOLECULES = expand(
+    [*rules.plot_molecules.output, *rules.export_molecules.output], dataset=PLAN.molecules
+)
 STEPS = {"theory": THEORY, "interactions": INTERACTIONS, "energies": ENERGIES, "learned": LEARNED}
 EVERYTHING = [
     *PAPER,
@@ -42,6 +45,7 @@ EVERYTHING = [
     *CALLS,
     *SITES,
     *COMPARISONS,
+    *MOLECULES,
     *(path for step, paths in STEPS.items() if FITTED and config["steps"][step] for path in paths),
     *expand(result("tracks/{name}.occupancy.bw"), name=PLAN.datasets + PLAN.models),
     *expand(rules.plot_region.output, region=PLAN.regions),
@@ -110,4 +114,11 @@ rule comparisons:
     """The tables, track and figure of each entry of `compare`."""
     input:
         COMPARISONS,
+        RECORD,
+
+
+rule molecules:
+    """Phi, tracks and the figure of each data set of single molecules."""
+    input:
+        MOLECULES,
         RECORD,

@@ -21,13 +21,17 @@ def configurations(energy, phi, footprint):
 def by_enumeration(energy, phi, footprint):
     """(n, n2[start, linker], ln Z) from a sum over all configurations."""
     found = configurations(energy, phi, footprint)
+    phi = np.asarray([] if phi is None else phi, float)
     log_z = np.logaddexp.reduce([-total for _, total in found])
-    density, pairs = np.zeros(len(energy)), np.zeros((len(energy), footprint))
+    density, pairs = (
+        np.zeros(len(energy)),
+        np.zeros((len(energy), max(footprint, len(np.trim_zeros(phi, "b"))))),
+    )
     for starts, total in found:
         probability = np.exp(-total - log_z)
         density[list(starts)] += probability
         for start, linker in zip(starts, np.diff(starts) - footprint, strict=False):
-            if linker < footprint:
+            if linker < pairs.shape[1]:
                 pairs[start, linker] += probability
     return density, pairs, log_z
 

@@ -4,8 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nucmech.formats.exports import write_bed, write_bedgraph, write_fasta
+from nucmech.formats.exports import write_bed, write_bedgraph, write_blocks, write_fasta
 from nucmech.formats.phi import chosen_phi
+from nucmech.models.model import Region
+from nucmech.models.molecules.simulation import DEMO_BP, demo_molecules
 from nucmech.models.simulation import draw_counts, simulate_genome, true_models
 from nucmech.store.models import write_model
 from nucmech.workflow.job import job
@@ -21,12 +23,16 @@ with job(snakemake):
     write_fasta(snakemake.output.genome, genome)
     write_bed(snakemake.output.genes, genes)
     phi = chosen_phi(None, snakemake.params.formula, footprint)
-    models = true_models(genome, genes, phi, footprint, rng).values()
+    models = true_models(genome, genes, phi, footprint, rng)
     for model, truth, path in zip(
-        models, snakemake.output.truth, snakemake.output.maps, strict=True
+        models.values(), snakemake.output.truth, snakemake.output.maps, strict=True
     ):
         write_model(truth, model)
         depth = settings.depth
         write_bedgraph(
             path, ((c, draw_counts(model, genome, genes, c, depth, rng)) for c in lengths)
         )
+    amplicon = Region(genome, genes, "sim1", 0, min(DEMO_BP, lengths["sim1"]))
+    write_blocks(
+        snakemake.output.molecules, demo_molecules(models["in_vivo"], amplicon, rng), lengths
+    )

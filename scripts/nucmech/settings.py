@@ -36,7 +36,7 @@ class Reading(NamedTuple):
     first_base: int | None
 
     @property
-    def is_molecules(self) -> bool:
+    def is_sequenced(self) -> bool:
         """Whether a record is a piece of DNA, rather than a value at a place."""
         return self.signal in ("fragments", "reads")
 
@@ -69,6 +69,12 @@ class Formula(NamedTuple):
 class PhiEstimate(NamedTuple):
     training_bp: int
     mean_occupancy: float
+    resamples: int
+
+
+class MoleculeFit(NamedTuple):
+    energy: str | None
+    blur: float | None
     resamples: int
 
 

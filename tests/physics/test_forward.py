@@ -15,6 +15,7 @@ from nucmech.physics.pairs import linker_counts
 from oracles import by_enumeration, by_matrices, configurations
 
 PAPER_PHI = damped_cosine(5, 10, 50)
+LONG_PHI = damped_cosine(2, 10, 200, footprint=500)
 
 
 @st.composite
@@ -22,7 +23,7 @@ def small_systems(draw, depth=4):
     footprint = draw(st.integers(1, 5))
     value = st.one_of(st.floats(-depth, depth), st.just(np.inf))
     energy = draw(st.lists(value, max_size=min(5 * footprint, 16)))
-    return np.array(energy), np.array(draw(st.lists(value, max_size=footprint))), footprint
+    return np.array(energy), np.array(draw(st.lists(value, max_size=3 * footprint))), footprint
 
 
 @given(st.one_of(small_systems(), small_systems(depth=40), small_systems(depth=900)))
@@ -38,7 +39,7 @@ def test_agrees_with_enumeration(system):
     assert len(found.occupancy) == len(density) + footprint - 1
 
 
-@pytest.mark.parametrize("phi", [None, PAPER_PHI, PAPER_PHI[:11], PAPER_PHI[:100]])
+@pytest.mark.parametrize("phi", [None, PAPER_PHI, PAPER_PHI[:11], PAPER_PHI[:100], LONG_PHI])
 @pytest.mark.parametrize(
     ("starts", "footprint"), [(2000, 147), (1470, 147), (100, 147), (999, 208)]
 )
@@ -51,6 +52,18 @@ def test_agrees_with_the_matrix_formula(phi, starts, footprint):
         found.occupancy, np.convolve(density, np.ones(footprint)), rtol=1e-10
     )
     assert found.log_z == pytest.approx(log_z, abs=1e-10)
+
+
+@given(small_systems(), st.integers(0, 3))
+def test_a_soft_core_agrees_with_enumeration(system, overlap):
+    energy, phi, core = system
+    found = equilibrium(energy, phi, core + overlap, overlap=overlap)
+    np.testing.assert_allclose(found.density, by_enumeration(*system)[0], rtol=1e-10)
+    assert len(found.occupancy) == len(energy) + core + overlap - 1
+    best = most_probable_configuration(energy, phi, core + overlap, overlap=overlap)
+    assert best.tolist() == most_probable_configuration(*system).tolist()
+    with pytest.raises(InputError, match="overlap"):
+        equilibrium(energy, phi, core, overlap=core)
 
 
 def test_a_genome_with_a_forbidden_stretch_is_two_independent_halves():
@@ -81,7 +94,6 @@ def test_deep_wells_on_either_side_of_the_switch_to_logarithms(depth):
         (([[0.0]],), "one dimension"),
         ((["a"],), "real numbers"),
         (([0], [np.nan]), "phi is NaN"),
-        (([0], [1, 1, 1], 2), "at most footprint"),
         (([0], None, 0), "footprint"),
     ],
 )

@@ -7,7 +7,7 @@ contigs are wrong.
 import shutil
 import struct
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from tempfile import TemporaryFile
 from typing import IO, Any
@@ -16,7 +16,7 @@ import numpy as np
 
 from nucmech.arrays import Floats
 from nucmech.atomic import PathLike, atomic
-from nucmech.genome.tiles import TILE_BP, spans, tiles
+from nucmech.genome.tiles import TILE_BP, Tile, spans, tiles
 from nucmech.genome.tracks import Track
 
 _BIGWIG, _NAME_TREE, _PLACE_TREE = 0x888FFC26, 0x78CA8C91, 0x2468ACE0
@@ -59,8 +59,11 @@ class _Level:
             self.write((*part[0].item()[:2], *part[-1].item()[:3:2]), part.tobytes())
 
 
-def write_bigwig(path: PathLike, track: Track) -> None:
-    """One value per base, with zoom levels. Missing and infinite values are left out."""
+def write_bigwig(path: PathLike, track: Track, within: Iterable[Tile] | None = None) -> None:
+    """One value per base, with zoom levels. Missing and infinite values are left out.
+
+    `within` names, in order, those of the genome's `tiles` that hold any value.
+    """
     widths = [_FINEST_ZOOM_BP]
     while widths[-1] < min(TILE_BP, max(track.lengths.values())):
         widths.append(widths[-1] * _ZOOM_STEP)
@@ -72,7 +75,7 @@ def write_bigwig(path: PathLike, track: Track) -> None:
         _write_names(file, [(name.encode(), n, track.lengths[name]) for name, n in numbers.items()])
         data_at, data, totals = file.tell(), _Level(file), [0, np.nan, np.nan, 0.0, 0.0]
         file.write(bytes(8))
-        for chrom, start, end in tiles(track.lengths):
+        for chrom, start, end in tiles(track.lengths) if within is None else within:
             values = track.read(chrom, start, end).astype("<f4", copy=False)
             values[np.isinf(values)] = np.nan
             _write_sections(data, numbers[chrom], start, values)

@@ -1,12 +1,13 @@
 """Writers of the plain text formats: FASTA, bedGraph and BED."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from nucmech.arrays import Ints
 from nucmech.atomic import PathLike, atomic
 from nucmech.genome.genes import Genes
+from nucmech.genome.molecules import Molecules, as_tile
 from nucmech.genome.tiles import spans
 from nucmech.genome.tracks import BASES, Track
 from nucmech.spreadsheets import as_text
@@ -36,6 +37,21 @@ def write_nucleosomes(path: PathLike, starts: Iterable[tuple[str, Ints]], footpr
 def write_bed(path: PathLike, genes: Genes) -> None:
     """BED6. A gene with one known end is that one base."""
     write_intervals(path, ((g.chrom, *g.extent, as_text(g.name), 0, g.sign) for g in genes))
+
+
+def write_blocks(path: PathLike, molecules: Molecules, lengths: Mapping[str, int]) -> None:
+    """BED12: a block for each footprint, between the blocks of one base that mark the ends."""
+    rows = []
+    for number, (first, last) in enumerate(zip(molecules.start, molecules.end, strict=True)):
+        own = slice(*np.searchsorted(molecules.molecule, [number, number + 1]))
+        starts = np.r_[first, molecules.left[own], last - 1] - first
+        sizes = np.r_[1, molecules.right[own] - molecules.left[own], 1]
+        span, blocks = (
+            as_tile(first, last, lengths),
+            (",".join(map(str, b)) for b in (sizes, starts)),
+        )
+        rows.append((*span, f"molecule_{number + 1}", 0, ".", *span[1:], 0, len(sizes), *blocks))
+    write_intervals(path, rows)
 
 
 def write_intervals(path: PathLike, rows: Iterable[tuple[object, ...]]) -> None:

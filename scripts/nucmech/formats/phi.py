@@ -9,6 +9,8 @@ from nucmech.formats.text.delimited import Table
 from nucmech.physics.interaction import damped_cosine
 from nucmech.settings import Formula
 
+_LONGEST_FOOTPRINTS = 10
+
 
 def chosen_phi(table: str | None, formula: Formula | None, footprint: int) -> Floats:
     """From the table if there is one, else from the formula; with neither, there is no Phi."""
@@ -22,20 +24,25 @@ def chosen_phi(table: str | None, formula: Formula | None, footprint: int) -> Fl
 def read_phi(path: PathLike, footprint: int) -> Floats:
     """phi[d] in kT for linkers of d = 0, 1, ... bp, from the columns `linker` and `phi`.
 
-    Every linker up to the longest needs a row. Rows from `footprint` on must hold 0.
+    Every linker up to the longest needs a row. A column `distance`, from dyad to dyad, may stand
+    for the linker; its rows below the footprint are left out, since models have a hard core.
     """
     table = Table(path)
     roles = {"linker": 0, "phi": 1} if not table.header and table.width == 2 else table.roles
+    by_distance = "linker" not in roles and "distance" in roles
+    if by_distance:
+        roles = roles | {"linker": roles["distance"]}
     if not {"linker", "phi"} <= roles.keys() or not table.sample:
         raise fault(path, "a Phi table needs the columns linker (bp) and phi (kT), and some rows.")
-    phi = np.full(footprint, np.nan)
+    phi = np.full(_LONGEST_FOOTPRINTS * footprint, np.nan)
     for cells in table.cells([roles["linker"], roles["phi"]]):
         linkers, energies = cells.integers(roles["linker"]), cells.numbers(roles["phi"])
         cells.refuse(linkers < 0, roles["linker"], "is negative: linkers start at 0 bp.")
         cells.refuse(~(energies > -np.inf), roles["phi"], "is not an energy. Give one in kT.")
-        within = linkers < footprint
-        problem = f"is beyond Phi's reach, which is {footprint - 1} bp. End the table there."
-        cells.refuse(~within & (energies != 0), roles["linker"], problem)
+        linkers = linkers - footprint * by_distance
+        problem = f"is beyond the longest linker allowed, {len(phi) - 1} bp. End the table there."
+        cells.refuse((linkers >= len(phi)) & (energies != 0), roles["linker"], problem)
+        within = (linkers >= 0) & (linkers < len(phi))
         rows = zip(cells.lines[within], linkers[within], energies[within], strict=True)
         for line, linker, energy in rows:
             if not np.isnan(phi[linker]):
@@ -45,4 +52,4 @@ def read_phi(path: PathLike, footprint: int) -> Floats:
     if not len(given) or len(given) <= given[-1]:
         problem = f"the linker {np.isnan(phi).argmax()} has no row. List every length from 0 bp on."
         raise fault(path, problem)
-    return phi[: len(given)]
+    return phi[: max(footprint, len(np.trim_zeros(phi[: len(given)], "b")))][: len(given)]

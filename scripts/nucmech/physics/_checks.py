@@ -38,8 +38,12 @@ def checked_phi(phi: ArrayLike | None, footprint: int) -> Floats:
         raise InputError(f"footprint must be a positive whole number, not {footprint!r}.")
     values = as_vector([] if phi is None else phi, "phi").astype(np.float64)
     lowest(values, "phi")
-    if len(values) > footprint:
-        raise InputError(
-            f"phi has {len(values)} values, but at most footprint = {footprint} are allowed."
-        )
     return np.trim_zeros(values, "b")
+
+
+def hard_core(footprint: int, overlap: int) -> int:
+    """Rods that may overlap are shorter hard rods, whose Phi begins where the cores touch."""
+    checked_phi(None, footprint)
+    if not isinstance(overlap, Integral) or not 0 <= overlap < footprint:
+        raise InputError(f"overlap must be a whole number below the footprint, not {overlap!r}.")
+    return int(footprint - overlap)

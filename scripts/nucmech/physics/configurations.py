@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from nucmech.arrays import Floats, Ints
 from nucmech.compiled import kernel
-from nucmech.physics._checks import as_vector, checked_phi, lowest
+from nucmech.physics._checks import as_vector, checked_phi, hard_core, lowest
 from nucmech.physics.forward import log_weights
 
 
@@ -16,9 +16,11 @@ def sample_configurations(
     *,
     count: int = 1,
     seed: int | np.random.Generator | None = None,
+    overlap: int = 0,
 ) -> list[Ints]:
     """Independent, exact draws from `equilibrium`, each an array of starts."""
     energy, phi = as_vector(energy, "energy"), checked_phi(phi, footprint)
+    footprint = hard_core(footprint, overlap)
     _, right, log_z = log_weights(energy, phi, footprint)
     onward = right - energy
     rng = np.random.default_rng(seed)
@@ -27,12 +29,12 @@ def sample_configurations(
 
 
 def most_probable_configuration(
-    energy: ArrayLike, phi: ArrayLike | None = None, footprint: int = 147
+    energy: ArrayLike, phi: ArrayLike | None = None, footprint: int = 147, *, overlap: int = 0
 ) -> Ints:
     """The starts of the configuration of least total energy, which may be empty."""
     energy, phi = as_vector(energy, "energy"), checked_phi(phi, footprint)
     lowest(energy, "energy")
-    return _least_energy(energy, phi, int(footprint))
+    return _least_energy(energy, phi, hard_core(footprint, overlap))
 
 
 @kernel()

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nucmech.arrays import Floats, Ints
-from nucmech.physics._checks import as_vector, checked_phi, lowest
+from nucmech.physics._checks import as_vector, checked_phi, hard_core, lowest
 from nucmech.physics._sweep import cover, sweep_left, sweep_left_in_logs, sweep_right
 
-# A sweep's state spans three blocks and the density joins two sweeps, so six nucleosomes of this
-# many kT must fit the range of a float64.
-_DEEPEST_SCALED = 80.0
+# A sweep's state spans Phi's reach and two blocks, and the density joins two sweeps. The energies
+# of that many nucleosomes must fit the range of a float64.
+_RANGE_KT = 240.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,24 +28,26 @@ class Equilibrium:
 
     @cached_property
     def occupancy(self) -> Floats:
-        """The probability that each of the L bases is covered."""
+        """The probability that each of the L bases is covered. Overlapping rods count twice."""
         return occupancy(self.density, self.footprint)
 
 
 def equilibrium(
-    energy: ArrayLike, phi: ArrayLike | None = None, footprint: int = 147
+    energy: ArrayLike, phi: ArrayLike | None = None, footprint: int = 147, *, overlap: int = 0
 ) -> Equilibrium:
     """Solve the paper's equations for Z and n exactly, in time proportional to L.
 
     `energy` is u - mu in kT for each start; +inf forbids one. `phi[d]` is the energy of a linker
-    of d bp, and 0 past the array's end.
+    of d bp, and 0 past the array's end, which may lie at any distance. For a soft core, neighbours
+    may share up to `overlap` bp; `phi[d]` is then for a linker of d - overlap.
     """
     energy, phi = as_vector(energy, "energy"), checked_phi(phi, footprint)
-    if _too_deep(energy, phi):
-        left, right, log_z = log_weights(energy, phi, footprint)
+    core = hard_core(footprint, overlap)
+    if _too_deep(energy, phi, core):
+        left, right, log_z = log_weights(energy, phi, core)
         return Equilibrium(np.exp(left - energy + right - log_z), log_z, footprint)
-    density, doublings, z_parts = _scaled_left(energy, phi, footprint)
-    sweep_right(energy, np.exp(-phi), int(footprint), density, doublings, *z_parts)
+    density, doublings, z_parts = _scaled_left(energy, phi, core)
+    sweep_right(energy, np.exp(-phi), core, density, doublings, *z_parts)
     return Equilibrium(density, _log(*z_parts), footprint)
 
 
@@ -64,7 +66,7 @@ def log_weights(energy: Floats, phi: Floats, footprint: int) -> tuple[Floats, Fl
 
 
 def _log_left(energy: Floats, phi: Floats, footprint: int) -> tuple[Floats, float]:
-    if _too_deep(energy, phi):
+    if _too_deep(energy, phi, footprint):
         return sweep_left_in_logs(energy, phi, int(footprint))
     left, doublings, z_parts = _scaled_left(energy, phi, footprint)
     scales = np.repeat(doublings * math.log(2), footprint)[: len(left)]
@@ -79,8 +81,9 @@ def _scaled_left(
     return left, doublings, sweep_left(energy, np.exp(-phi), int(footprint), left, doublings)
 
 
-def _too_deep(energy: Floats, phi: Floats) -> bool:
-    return max(-lowest(energy, "energy"), 0) - phi.min(initial=0) > _DEEPEST_SCALED
+def _too_deep(energy: Floats, phi: Floats, footprint: int) -> bool:
+    blocks = 2 + max(math.ceil(len(phi) / footprint), 1)
+    return max(-lowest(energy, "energy"), 0) - phi.min(initial=0) > _RANGE_KT / blocks
 
 
 def _log(mantissa: float, doublings: int) -> float:

@@ -14,28 +14,33 @@ _ROWS_AT_ONCE = 2048
 def pair_density(energy: ArrayLike, phi: ArrayLike | None = None, footprint: int = 147) -> Floats:
     """n2[start, linker]: the probability of a nucleosome at `start`, and the next after `linker`.
 
-    Linkers run from 0 to footprint - 1. The arguments are those of `equilibrium`.
+    Linkers run from 0 to the footprint or to Phi's reach, whichever is longer.
     """
     energy, phi = as_vector(energy, "energy"), checked_phi(phi, footprint)
     density = equilibrium(energy, phi, footprint).density
     _, right, _ = log_weights(energy, phi, footprint)
     # n2 = n(k) w z(l) R(l) / R(k): Z cancels, and with it most of the rounding.
-    pairs = next_starts(right - energy, footprint, -np.inf) - right[:, None]
+    pairs = next_starts(right - energy, footprint, -np.inf, len(phi)) - right[:, None]
     pairs[:, : len(phi)] -= phi
     np.exp(pairs, out=pairs)
     pairs *= density[:, None]
     return pairs
 
 
-def next_starts(values: Floats, footprint: int, fill: float) -> Floats:
+def next_starts(values: Floats, footprint: int, fill: float, reach: int = 0) -> Floats:
     """A view [start, linker] of values[start + footprint + linker], with `fill` past the end."""
-    padded = np.concatenate([values, np.full(2 * footprint, fill)])
-    return sliding_window_view(padded[footprint:], footprint)[: len(values)]
+    width = max(footprint, reach)
+    padded = np.concatenate([values, np.full(footprint + width, fill)])
+    return sliding_window_view(padded[footprint:], width)[: len(values)]
 
 
-def pair_correlation(density: Floats, pairs: Floats) -> Floats:
-    """g[start, linker] = n2 / (n n), NaN where either nucleosome cannot be."""
-    independent = density[:, None] * next_starts(density, pairs.shape[1], 0.0)
+def pair_correlation(density: Floats, pairs: Floats, footprint: int | None = None) -> Floats:
+    """g[start, linker] = n2 / (n n), NaN where either nucleosome cannot be.
+
+    Give the `footprint` if Phi reaches past it.
+    """
+    width = pairs.shape[1]
+    independent = density[:, None] * next_starts(density, footprint or width, 0.0, width)
     return np.divide(pairs, independent, out=np.full(pairs.shape, np.nan), where=independent > 0)
 
 
@@ -46,18 +51,18 @@ def linker_profile(correlation: Floats) -> Floats:
 
 
 def linker_counts(energy: ArrayLike, phi: ArrayLike | None = None, footprint: int = 147) -> Floats:
-    """The expected number of linkers of each length below the footprint: -d ln Z / d phi.
+    """The expected number of linkers of each length: -d ln Z / d phi.
 
     It is `pair_density` summed over starts, without that array. For energies above about -20 kT.
     """
     energy, phi = as_vector(energy, "energy"), checked_phi(phi, footprint)
     left, right, log_z = log_weights(energy, phi, footprint)
     first = left - energy
-    second = np.concatenate([right - energy, np.full(2 * footprint, -np.inf)])[footprint:]
-    counts = np.zeros(footprint)
+    counts = np.zeros(width := max(footprint, len(phi)))
+    second = np.concatenate([right - energy, np.full(footprint + width, -np.inf)])[footprint:]
     for start in range(0, len(energy), _ROWS_AT_ONCE):
         before = first[start : start + _ROWS_AT_ONCE]
-        after = second[start : start + len(before) + footprint - 1]
+        after = second[start : start + len(before) + width - 1]
         scale = left[start]
         counts += np.correlate(np.exp(after + scale - log_z), np.exp(before - scale), "valid")
     counts[: len(phi)] *= np.exp(-phi)

@@ -23,13 +23,14 @@ def with_simulation(config: Config) -> Config:
         }
         for sample in SAMPLES
     )
+    molecules = {"name": "simulated_molecules", "condition": "in_vivo", "signal": "molecules"}
     sides = {"control": vivo["name"], "treated": mutant["name"]}
     return config | {
         "name": name,
         "genome": f"{folder}/genome.fa",
         "genes": f"{folder}/genes.bed",
         "datasets": [vitro, vivo],
-        "independent_maps": [mutant],
+        "independent_maps": [mutant, molecules | {"files": [f"{folder}/molecules.bed"]}],
         "compare": config["compare"] or [{"name": "mutant", **sides, "model": "combined_phi"}],
         "holdout": config["holdout"] or [last],
         "regions": config["regions"] or [f"{last}:3001-9000"],

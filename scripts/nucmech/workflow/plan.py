@@ -20,8 +20,8 @@ _GZIP_RATIO = 3.3
 class Plan:
     """Settles all that the config leaves open, and refuses what the schema cannot see.
 
-    `entries` has every data set. Of those, `maps` lie on the genome and `libraries` on templates of
-    their own, and `datasets` names the maps that models may be fitted to.
+    `entries` has every data set. Of those, `libraries` lie on templates of their own, and the rest
+    `on_genome`: `molecules` and `maps`. `datasets` names the maps that models may be fitted to.
     """
 
     def __init__(self, config: Config) -> None:
@@ -34,8 +34,9 @@ class Plan:
             config[key] = [config["dataset_defaults"] | entry for entry in config[key]]
         self.entries = {e["name"]: e for e in config["datasets"] + config["independent_maps"]}
         self.libraries = [name for name, entry in self.entries.items() if entry["templates"]]
-        self.maps = {name: e for name, e in self.entries.items() if name not in self.libraries}
-        self.on_genome = list(self.maps)
+        self.on_genome = [name for name in self.entries if name not in self.libraries]
+        self.molecules = [n for n, entry in self.entries.items() if entry["signal"] == "molecules"]
+        self.maps = {n: self.entries[n] for n in self.on_genome if n not in self.molecules}
         self.datasets = [e["name"] for e in config["datasets"] if e["name"] in self.maps]
         self.peers = {peer["name"]: peer for peer in config["peers"]}
         for name, peer in self.peers.items():
@@ -50,7 +51,7 @@ class Plan:
         self.models = [name for name in (*self.trainers, *self.saved) if name not in skipped]
         self.regions = {slug(region): region for region in config["regions"]}
         self.comparisons = comparisons(config, self.on_genome)
-        shown = self.datasets or list(self.maps) or self.models
+        shown = self.datasets or self.on_genome or self.models
         self.sites = site_sets(config, [*self.on_genome, *self.trainers, *self.saved], shown)
         paired = [name for name, entry in self.maps.items() if entry["signal"] == "fragments"]
         self.paired = paired if self.has_genes or self.sites else []
@@ -143,7 +144,8 @@ class Plan:
 
     def _choose_saved_models(self) -> dict[str, FileEntry]:
         """For each track made from a saved model, the shipped model's name or a file."""
-        default = [] if self.trainers else possible(fitted_by("likelihood"), self.config)
+        has_work = self.trainers or self.molecules
+        default = [] if has_work else possible(fitted_by("likelihood"), self.config)
         entries = self.config["predict"]["models"] or default
         for entry in entries:
             _check_model(entry, "predict.models")
@@ -181,6 +183,9 @@ class Plan:
             self.reading(name)
             if name.lower() in (*self.trainers, *self.saved):
                 raise InputError(f"data set '{name}' has a model's name. Try '{name}_data'.")
+        for name in self.molecules:
+            if self.entries[name]["chain"] or self.entries[name]["templates"]:
+                raise InputError(f"{name}: molecules must be aligned to the genome itself.")
         if self.name.lower() == "theory":
             raise InputError("name: results/theory holds Figures 2 to 7. Choose another name.")
         if source := config["sequence"]["from"]:
@@ -199,10 +204,12 @@ class Plan:
 
 
 def reading(entry: Config, footprint: int) -> Reading:
-    """From a data set's entry. The usual fragments are 120 to 180 bp, for a footprint of 147."""
-    lengths = entry["fragment_lengths"] or [round(footprint * bp / 147) for bp in (120, 180)]
+    """From a data set's entry. The usual lengths are for a footprint of 147, and scale with it."""
+    is_called = entry["signal"] == "molecules"
+    key, usual = ("footprint_lengths", (90, 220)) if is_called else ("fragment_lengths", (120, 180))
+    lengths = entry[key] or [round(footprint * bp / 147) for bp in usual]
     if lengths[0] > lengths[1]:
-        raise InputError(f"{entry['name']}: fragment_lengths must be [shortest, longest].")
+        raise InputError(f"{entry['name']}: {key} must be [shortest, longest].")
     return typed(Reading, entry | {"footprint": footprint, "fragment_lengths": lengths})
 
 

@@ -37,6 +37,8 @@ COSTS = {
     "read_genome": Cost(seconds_per_input_mb=0.1),
     "read_genes": Cost(mb_per_input_mb=10, seconds_per_input_mb=0.5),
     "read_map": Cost(1000, mb_per_longest_mbp=4, seconds_per_mbp=0.1, seconds_per_input_mb=0.5),
+    "read_molecules": Cost(mb_per_input_mb=15, seconds_per_input_mb=1),
+    "fit_molecules": Cost(2000, mb_per_input_mb=5, seconds_per_input_mb=10),
     "preprocess": Cost(mb_per_longest_mbp=5, seconds_per_mbp=0.5, split=True, threaded=True),
     "infer": Cost(seconds_per_mbp=0.2, split=True, threaded=True),
     "infer_with_phi": Cost(900, seconds_per_mbp=8, split=True, threaded=True),

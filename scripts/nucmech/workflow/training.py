@@ -9,7 +9,9 @@ from nucmech.workflow.config import Config, nearest
 
 def choose_training(config: Config) -> tuple[dict[str, list[str]], list[str]]:
     """The data sets of each model that can be fitted, and notes on what that leaves out."""
-    entries = {entry["name"]: entry for entry in config["datasets"]}
+    entries = {
+        entry["name"]: entry for entry in config["datasets"] if entry["signal"] != "molecules"
+    }
     maps = [name for name, entry in entries.items() if not entry["templates"]]
     libraries = [name for name in entries if name not in maps]
     in_vitro, in_vivo = (

@@ -92,7 +92,7 @@ def _understood(
 ) -> Understood:
     """Refuses a signal that this format cannot hold."""
     has_reads = columns == _ALIGNMENTS
-    if has_reads != options.is_molecules:
+    if has_reads != options.is_sequenced:
         holds = "reads" if has_reads else "a value per base"
         fitting = (
             "fragments (paired) or reads (single-end)"

@@ -50,7 +50,7 @@ def find_layout(table: Table, options: Reading, genome: Collection[str]) -> Layo
     layout = _from_header(table, options) or _from_content(table, options)
     layout = layout._replace(
         value=_value_column(table, layout, options),
-        mapping_quality=_quality_column(table, layout) if options.is_molecules else None,
+        mapping_quality=_quality_column(table, layout) if options.is_sequenced else None,
         first_base=_first_base(table, layout, options),
     )
     if problem := _mismatch(table, layout, options):
@@ -146,7 +146,7 @@ def _from_content(table: Table, options: Reading) -> Layout:
     # Three columns are BED or a position table: an end follows its start, and a value need not.
     lengths = _lengths(table, 1, 2)
     has_end = sum(length >= 0 for length in lengths) > 0.8 * len(table.sample)
-    if options.is_molecules:
+    if options.is_sequenced:
         has_end = table.is_numeric(2)
     elif table.width == 3 and options.is_occupancy:
         has_end = has_end and max(lengths) <= 10 * options.footprint and len(lengths) > 10
@@ -181,9 +181,9 @@ def _lengths(table: Table, start: int, end: int) -> list[int]:
 def _value_column(table: Table, layout: Layout, options: Reading) -> int | None:
     if options.value_column is not None:
         return _chosen_column(table, layout, options.value_column)
-    if layout.value is not None or (layout.forward is not None and options.is_molecules):
+    if layout.value is not None or (layout.forward is not None and options.is_sequenced):
         return layout.value
-    if options.is_molecules:
+    if options.is_sequenced:
         return table.roles.get("count")
     for role in ("value", "count") if options.is_occupancy else ("count", "value"):
         column = table.roles.get(role)
@@ -257,13 +257,13 @@ def _first_base(table: Table, layout: Layout, options: Reading) -> int:
         return stated
     return int(
         mostly([length == 0 for length in lengths])
-        or (options.is_molecules and set(lengths) == {options.footprint - 1})
+        or (options.is_sequenced and set(lengths) == {options.footprint - 1})
     )
 
 
 def _mismatch(table: Table, layout: Layout, options: Reading) -> str | None:
     """Why the signal cannot come from these columns."""
-    if layout.paired and not options.is_molecules:
+    if layout.paired and not options.is_sequenced:
         return "does not fit BEDPE, which holds read pairs. Use signal: fragments."
     if options.signal == "fragments":
         if layout.end is None:

@@ -86,7 +86,7 @@ class Placer:
         return self._bin_bp if self._binned >= _FEWEST_BINS else 1
 
     def _note_bins(self, records: Records) -> None:
-        if not self._options.is_molecules and self._bin_bp != 1:
+        if not self._options.is_sequenced and self._bin_bp != 1:
             # A chromosome's last bin may be cut short.
             whole = (records.value != 0) & (records.end < self._assembly.sizes[records.chrom])
             self._bin_bp = int(

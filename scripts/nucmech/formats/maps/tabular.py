@@ -32,7 +32,7 @@ def read_tabular(table: Table, options: Reading, genome: Collection[str]) -> Str
         yield Odd(
             "a row above the first whole one cannot be read", 1, "Correct it.", table.unread_rows
         )
-    if layout.forward is not None and not options.is_molecules:
+    if layout.forward is not None and not options.is_sequenced:
         log.warning(
             "%s: it counts 5' ends on each strand. Unless those are dyads, use signal: reads.",
             shown(table.path),
@@ -65,7 +65,7 @@ def _intervals(cells: Cells, layout: Layout, options: Reading) -> Generator[Odd,
             "If the file is 1-based and closed, set first_base: 1.",
         ): end <= start,
         ("the start is negative", "Check the columns' order."): (start < 0)
-        & (not options.is_molecules),
+        & (not options.is_sequenced),
     }
     if options.signal == "reads" and strand is not None:
         odd["the read has no strand", _NO_STRAND] = strand == 0
@@ -74,7 +74,7 @@ def _intervals(cells: Cells, layout: Layout, options: Reading) -> Generator[Odd,
         odd["the peak has no summit", "Call summits, or use signal: occupancy."] = summit < 0
         start, end = start + summit, start + summit + 1
     value = _values(cells, layout, options)
-    if layout.value is None and not options.is_molecules and layout.end is not None:
+    if layout.value is None and not options.is_sequenced and layout.end is not None:
         # Without values a row is one nucleosome, which only its left end can place.
         backwards = options.signal == "dyads" or (strand is not None and strand < 0)
         problem = f"makes an interval longer than 1 bp, which signal: {options.signal} cannot "

@@ -31,6 +31,7 @@ _SPELLINGS = {
     "tts": "tts tes transcriptionterminationsite transcriptionendsite transcriptionend "
     "ttsposition ttspos tesposition ttscoordinate pas polyasite",
     "linker": "linker linkerlength linkerbp",
+    "distance": "distance",
     "phi": "phi phikt φ",
 }
 _KNOWN = {spelling for spellings in _SPELLINGS.values() for spelling in spellings.split()}

@@ -1,0 +1,1 @@
+"""Single molecules with called footprints: BAM tags and BED12 blocks."""

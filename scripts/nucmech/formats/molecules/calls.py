@@ -1,0 +1,26 @@
+"""What both formats are reduced to."""
+
+from typing import NamedTuple
+
+from nucmech.arrays import Ints
+
+
+class Called(NamedTuple):
+    """One molecule on [start, end) of a chromosome, and its footprints from left to right.
+
+    `left`, `right` and `dyad` lie on the reference, and are -1 for a footprint that is not aligned.
+    `middle` and `length` are on the molecule itself.
+    """
+
+    chrom: str
+    start: int
+    end: int
+    left: Ints
+    right: Ints
+    dyad: Ints
+    middle: Ints
+    length: Ints
+
+
+class Dropped(NamedTuple):
+    reason: str
