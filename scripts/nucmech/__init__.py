@@ -3,11 +3,17 @@
 The names in `__all__`, here and in `nucmech.physics`, are public. All else is private.
 """
 
+import gc
+import sys
 from functools import partial
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
+
+# In a Snakemake job, searching the libraries for cycles as they load is a fifth of the start.
+if hasattr(sys.modules.get("__main__"), "snakemake"):
+    gc.set_threshold(200_000)
 
 
 def _on_first_use(package: str, homes: dict[str, str], name: str) -> Any:

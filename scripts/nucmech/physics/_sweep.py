@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.extending import intrinsic
 
 from nucmech.arrays import Floats
@@ -26,10 +26,10 @@ from nucmech.compiled import kernel
 
 _kernel = kernel(error_model="numpy", fastmath={"contract"})
 
-# 13 sums, 2 weights and 1 load fill the 16 vector registers of AVX2.
-_LANES, _SUMS = 4, 13
+# The sums, the weights and one load fill the vector registers: 32 of AVX-512, or 16 of AVX2.
+_IS_WIDE = "+avx512f" in (config.CPU_FEATURES or codegen.get_host_cpu_features())
+_LANES, _SUMS, _SHARED = (8, 19, 4) if _IS_WIDE else (4, 13, 2)
 _STRIP = _LANES * _SUMS
-_TAPS = 2 * _LANES
 
 
 @intrinsic
@@ -59,21 +59,30 @@ def _correlate_strip(typing: Any, out: Any, values: Any, weights: Any, at: Any) 
             return lanes
 
         sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in range(_SUMS)]
-        with (
-            cgutils.for_range(builder, builder.sdiv(weights.nitems, at.type(_TAPS))) as group,
-            cgutils.for_range(builder, at.type(_LANES)) as lane,
-        ):
-            # Taps one vector apart meet the same values, so each load serves two sums.
-            tap = builder.add(builder.mul(group.index, at.type(_TAPS)), lane.index)
-            pair = [repeat(builder.load(address(weights, tap, k * _LANES))) for k in range(2)]
-            for step in range(_SUMS + 1):
-                pointer = address(values, builder.add(at, tap), step * _LANES)
-                loaded = builder.load(as_vector(pointer), align=8)
-                for weight, index in zip(pair, (step, step - 1), strict=True):
-                    if 0 <= index < _SUMS:
-                        term = builder.fmul(weight, loaded, flags=["contract"])
-                        total = builder.fadd(builder.load(sums[index]), term, flags=["contract"])
-                        builder.store(total, sums[index])
+        # Taps one vector apart meet the same values, so each load serves several sums.
+        done = at.type(0)
+        for shared in (_SHARED, 1):
+            size = at.type(shared * _LANES)
+            groups = builder.sdiv(builder.sub(weights.nitems, done), size)
+            with (
+                cgutils.for_range(builder, groups) as group,
+                cgutils.for_range(builder, at.type(_LANES)) as lane,
+            ):
+                tap = builder.add(builder.add(done, builder.mul(group.index, size)), lane.index)
+                held = [
+                    repeat(builder.load(address(weights, tap, k * _LANES))) for k in range(shared)
+                ]
+                for step in range(_SUMS + shared - 1):
+                    pointer = address(values, builder.add(at, tap), step * _LANES)
+                    loaded = builder.load(as_vector(pointer), align=8)
+                    for k, weight in enumerate(held):
+                        if 0 <= step - k < _SUMS:
+                            term = builder.fmul(weight, loaded, flags=["contract"])
+                            total = builder.load(sums[step - k])
+                            builder.store(
+                                builder.fadd(total, term, flags=["contract"]), sums[step - k]
+                            )
+            done = builder.add(done, builder.mul(groups, size))
         for index, total in enumerate(sums):
             builder.store(builder.load(total), as_vector(address(out, at, index * _LANES)), align=8)
         return context.get_dummy_value()
@@ -105,11 +114,11 @@ def _boltzmann(values: Floats) -> None:
 def _workspace(linker_weights: Floats, footprint: int) -> tuple[Floats, Floats, Floats, Floats]:
     """Zeroed arrays for `_advance`, padded to whole strips."""
     reach = len(linker_weights)
-    taps = np.zeros(-(-reach // _TAPS) * _TAPS)
+    taps = np.zeros(-(-reach // _LANES) * _LANES)
     for linker in range(reach):
         taps[reach - 1 - linker] = linker_weights[linker]
     width = -(-footprint // _STRIP) * _STRIP
-    return taps, np.zeros(width + len(taps) + _TAPS), np.zeros(width), np.zeros(footprint)
+    return taps, np.zeros(width + len(taps) + _LANES), np.zeros(width), np.zeros(footprint)
 
 
 @_kernel

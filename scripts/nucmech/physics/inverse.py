@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nucmech.arrays import Floats
+from nucmech.compiled import kernel
 from nucmech.errors import ConvergenceError, InputError
+from nucmech.physics._anderson import Anderson
 from nucmech.physics._checks import as_vector, checked_phi, lowest
 from nucmech.physics.forward import equilibrium, occupancy
 
@@ -15,12 +17,12 @@ log = logging.getLogger(__name__)
 TOLERANCE = 1e-8
 MAX_ITERATIONS = 3000
 # The energy at a start depends on the density nearby alone, so a chromosome is solved in pieces
-# that fit the processor's cache, each with flanks that are thrown away.
-PIECE_BP = 1 << 16
-_FLANK_FOOTPRINTS = 40
-_DAMPING = 0.5
-_MEMORY = 8
+# that fit the processor's cache, each with flanks that are thrown away, and then polished whole.
+PIECE_BP = 1 << 14
+_PIECE_FLANK_FOOTPRINTS, _FLANK_FOOTPRINTS = 12, 40
+_DAMPING = 0.7
 _LARGEST_STEP = 5.0
+_LEAST_FREE, _TINY = float(np.finfo(float).eps), float(np.finfo(float).tiny)
 
 
 def invert_density(
@@ -36,7 +38,7 @@ def invert_density(
     _check_possible(density, footprint)
     if len(phi) == 0:
         return _hard_rod_energy(density, footprint)
-    flank = flank_bp(footprint)
+    flank = _PIECE_FLANK_FOOTPRINTS * footprint
     energy = np.empty(len(density))
     for start in range(0, len(density), PIECE_BP):
         first, end = max(start - flank, 0), start + PIECE_BP
@@ -64,71 +66,57 @@ def _check_possible(density: Floats, footprint: int) -> None:
 
 
 def _hard_rod_energy(density: Floats, footprint: int) -> Floats:
+    """The paper's closed form."""
+    free = _free(density, footprint)
+    crowding = occupancy(np.log1p(density / free), footprint)[footprint - 1 :]
     with np.errstate(divide="ignore"):
-        return -np.log(density) - _crowding(density, footprint)
+        return -np.log(density) - (crowding - np.log(free + density))
 
 
-def _crowding(density: Floats, footprint: int) -> Floats:
-    """The paper's closed form without its ln n: -(u - mu) = ln n + this."""
-    free = np.maximum(1 - occupancy(density, footprint), np.finfo(float).eps)
-    starts = len(density)
-    arrivals = np.log1p(density / free[:starts])
-    return occupancy(arrivals, footprint)[footprint - 1 :] - np.log(free[:starts] + density)
+def _free(density: Floats, footprint: int) -> Floats:
+    return np.maximum(1 - occupancy(density, footprint)[: len(density)], _LEAST_FREE)
 
 
 def _iterate(target: Floats, phi: Floats, footprint: int, guess: Floats | None = None) -> Floats:
-    """Correct the energy by the hard-rod inverse of what is still wrong (Anderson mixing)."""
+    """Correct the energy by the hard-rod inverse of what is still wrong."""
     allowed = target > 0
     if not allowed.any():
         return np.full(len(target), np.inf)
-    wanted = np.where(allowed, target, 1.0)
-    wanted_crowding = _crowding(target, footprint)
+    free = _free(target, footprint)
+    wanted = np.array([target, free / (free + target), free + target])
     energy = _hard_rod_energy(target, footprint) if guess is None else guess
-    mixer = _Anderson(np.sqrt(target))
+    mixer, logs = Anderson(np.sqrt(target), _LARGEST_STEP), np.empty((2, len(target)))
     for iteration in range(MAX_ITERATIONS):
-        density = equilibrium(energy, phi, footprint).density
-        excess = np.log(np.maximum(density, np.finfo(float).tiny) / wanted) * allowed
-        error = np.abs(excess).max()
-        if error < TOLERANCE:
+        state = equilibrium(energy, phi, footprint)
+        if not _ratios(state.density, state.occupancy, wanted, logs):
             log.debug("%d starts converged in %d iterations", len(target), iteration)
             return energy
-        residual = (excess + _crowding(density, footprint) - wanted_crowding) * allowed
-        energy = energy + mixer.step(_DAMPING * residual)
+        np.log(logs, out=logs)
+        residual = occupancy(logs[1], footprint)[footprint - 1 :]
+        _add_own(residual, logs[0], target)
+        energy += mixer.step(residual)
+    error = np.abs(np.log(state.density[allowed].clip(_TINY) / target[allowed])).max()
     raise ConvergenceError(
         f"the inversion with Phi did not converge: after {MAX_ITERATIONS} iterations ln n is "
         f"still off by {error:.2g}. Lower the maximum occupancy, or use a weaker Phi."
     )
 
 
-class _Anderson:
-    """Speeds up x += residual(x) by combining the last few steps to cancel the residual."""
+@kernel(error_model="numpy")
+def _ratios(density: Floats, covered: Floats, wanted: Floats, out: Floats) -> int:
+    """What the closed form takes logarithms of, over the target's. Counts the starts still off."""
+    wrong = 0
+    target, staying, room, own, arriving = wanted[0], wanted[1], wanted[2], out[0], out[1]
+    for i in range(len(density)):
+        free = max(1 - covered[i], _LEAST_FREE)
+        ratio = max(density[i], _TINY) / target[i] if target[i] > 0 else 1.0
+        wrong += not abs(ratio - 1) < 0.999 * TOLERANCE
+        own[i] = ratio * room[i] / (free + density[i])
+        arriving[i] = (free + density[i]) * staying[i] / free
+    return wrong
 
-    def __init__(self, weights: Floats) -> None:
-        self._weights = weights
-        self._changes = np.zeros((_MEMORY, len(weights)), np.float32)
-        self._moves = np.zeros_like(self._changes)
-        self._overlaps = np.zeros((_MEMORY, _MEMORY))
-        self._last: tuple[Floats, Floats] | None = None
-        self._count = 0
 
-    def step(self, residual: Floats) -> Floats:
-        step = residual
-        if self._last is not None:
-            last_residual, last_step = self._last
-            slot = self._count % _MEMORY
-            self._count += 1
-            change = residual - last_residual
-            weighted = change * self._weights
-            # Unit vectors keep float32 and the small solve well scaled as the residual shrinks.
-            scale = 1 / (np.linalg.norm(weighted) or 1.0)
-            self._changes[slot] = weighted * scale
-            self._moves[slot] = (last_step + change) * scale
-            self._overlaps[slot] = self._overlaps[:, slot] = self._changes @ self._changes[slot]
-            projection = self._changes @ (residual * self._weights).astype(np.float32)
-            mix = np.linalg.solve(self._overlaps + 1e-6 * np.eye(_MEMORY), projection)
-            step = residual - mix.astype(np.float32) @ self._moves
-        largest = np.abs(step).max()
-        if largest > _LARGEST_STEP:
-            step = step * (_LARGEST_STEP / largest)
-        self._last = residual, step
-        return step
+@kernel()
+def _add_own(residual: Floats, own: Floats, target: Floats) -> None:
+    for i in range(len(residual)):
+        residual[i] = _DAMPING * (residual[i] + own[i]) if target[i] > 0 else 0.0
