@@ -33,7 +33,7 @@ class Parameter:
     """An array of energies: origin + rows @ (widths * coordinates) @ columns.
 
     With `mirror`, it is averaged with its own rows in that order, each reversed.
-    `pace` is the optimiser's step, in units of the widths.
+    `pace` is the optimiser's step, in units of the widths. No energy moves further than `limit`.
     """
 
     widths: Floats
@@ -42,6 +42,7 @@ class Parameter:
     rows: Floats | None = None
     mirror: Ints | None = None
     origin: Floats | float = 0.0
+    limit: float = np.inf
     coordinates: Floats = field(init=False)
 
     def __post_init__(self) -> None:
@@ -75,6 +76,8 @@ class Parameter:
         self._square += (1 - _MEMORY) * (gradient**2 - self._square)
         noise = np.sqrt(self._square / (1 - _MEMORY**self._steps)) + 1e-12
         self.coordinates -= rate * self.pace / (1 - _MOMENTUM**self._steps) * self._mean / noise
+        if self.limit < np.inf:
+            self.coordinates /= max(np.abs(self.value() - self.origin).max() / self.limit, 1)
 
     def _symmetric(self, value: Floats) -> Floats:
         return value if self.mirror is None else (value + value[self.mirror, ::-1]) / 2

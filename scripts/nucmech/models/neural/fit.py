@@ -22,6 +22,8 @@ from nucmech.settings import Neural
 _PIECE_BP = 14_000
 _PENALTY = 3.0
 _FLOOR = 2.0
+# Unchecked, a long training can run off to nucleosomes that bind only in sticky clusters.
+_PHI_PACE, _PHI_LIMIT_KT = 0.03, 2.5
 _SHARE_FOR_GENES = 0.15
 _CENTRING_PIECES = 100
 
@@ -40,6 +42,7 @@ def fit_neural(
     trainee = new_trainee(
         data, pieces, settings.mean_occupancy, phi=True, cutting_bias=True, floor=_FLOOR
     )
+    trainee.phi = replace(design.interaction(data.footprint), pace=_PHI_PACE, limit=_PHI_LIMIT_KT)
     descent = Descent(settings, max(len(piece.region) for piece in pieces))
     trainee.parts.append(in_training := Part(lambda moment: moment, [descent]))
     journal = Journal(journal_path, _identity(data, pieces, settings, code), trainee)
