@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: run test lint benchmark shipped-models
 
 run: .venv/.run  ## run the workflow; ARGS= passes more to Snakemake
-	$(BIN)/snakemake --cores all $(ARGS)
+	@$(BIN)/nucmech run --cores all $(ARGS)
 
 test: .venv/.dev  ## run the tests; ARGS= passes more to pytest
 	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)

@@ -26,6 +26,7 @@ include: "rules/theory.smk"
 include: "rules/summary.smk"
 # What can be asked for by name.
 include: "rules/targets.smk"
+include: "rules/overview.smk"
 
 
 rule all:
@@ -33,6 +34,7 @@ rule all:
     default_target: not IS_MODULE
     input:
         EVERYTHING,
+        INDEX,
 
 
 if IS_MODULE and not HOST_TARGET:

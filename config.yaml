@@ -123,7 +123,7 @@ neural:  # with steps: {neural: true}; docs/neural.md shows how these were chose
   training_bp: 12000000  # a larger genome is sampled evenly
   mean_occupancy: 0.62  # as for `learned`
   channels: 48  # the network's width; time and the model's size grow with its square
-  passes: 40  # over the training data; time grows in proportion
+  passes: 36  # over the training data; time grows in proportion
   rate: 0.005  # the largest step
   weight_decay: 0.3  # raise it, or dropout, if held-out scores fall far below training ones
   dropout: 0  # the share of channels left out of each step
@@ -171,6 +171,7 @@ theory:
 # ---- Running ----
 
 chromosome_groups: null  # jobs per stage; null is one per 50 Mbp of a local genome file, or 1
+local_seconds: 8  # on a cluster, jobs shorter than this run where Snakemake does; 0 submits them
 max_threads: 4  # the most that one job takes; results never depend on this or on the groups
 
 simulation:  # only used when there is no genome

@@ -247,6 +247,7 @@ properties:
           heights: {<<: *numbers, items: *positive}
           amplitudes: *numbers
   chromosome_groups: {type: [integer, "null"], minimum: 1, maximum: 1000}
+  local_seconds: {type: number, minimum: 0}
   max_threads: *count
   simulation:
     <<: *section

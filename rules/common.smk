@@ -1,5 +1,6 @@
 # The checked config, and the names of paths and resources that all stages share.
 
+import os
 import re
 from pathlib import Path
 
@@ -27,6 +28,7 @@ from nucmech.workflow.demo import SAMPLES
 from nucmech.workflow.lock import lock
 from nucmech.workflow.plan import Plan
 from nucmech.workflow.resources import Estimator, size_mb
+from nucmech.workflow.terminal import ASK_FOR_FOLDER, FOLDER_LINE
 
 try:
     PLAN = Plan(load_config(config, bundled("config.yaml"), bundled("config/schema.yaml")))
@@ -37,6 +39,7 @@ config = PLAN.config
 FOOTPRINT = config["footprint"]
 FORMULA = typed(Formula, config["phi"]["formula"])
 GROUPS = range(PLAN.groups)
+FIGURES = {}
 FITTED = bool(PLAN.datasets)
 WITH_BARRIERS = bool(PLAN.among("barriers"))
 TITLE = "Simulated data" if PLAN.simulated else ""
@@ -48,6 +51,10 @@ def titled(text):
 
 def result(path):
     return f"results/{PLAN.name}/{path}"
+
+
+if os.environ.pop(ASK_FOR_FOLDER, None):
+    logger.warning(FOLDER_LINE + result(""))
 
 
 def work(path):
@@ -140,6 +147,7 @@ def phi_table(use, dataset):
 
 def figure(path, caption, category, **labels):
     """A figure's PNG, which the report shows with report/<caption>.rst, and its PDF."""
+    FIGURES[f"{path}.png"] = category, labels["item"], caption
     shown = report(f"{path}.png", f"../report/{caption}.rst", category=category, labels=labels)
     return [shown, f"{path}.pdf"]
 
@@ -184,6 +192,11 @@ ESTIMATOR = Estimator(
 
 def threads_for(kind):
     return lambda wildcards: ESTIMATOR.threads(kind)
+
+
+def is_brief(kind):
+    """Whether a cluster's queue would take longer than the job, which then runs on the spot."""
+    return ESTIMATOR.seconds_at_most(kind, PLAN.genome_bp, PLAN.simulated) < config["local_seconds"]
 
 
 def needs(kind):

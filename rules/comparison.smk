@@ -33,6 +33,7 @@ rule compare_nucleosomes:
         log("compare_nucleosomes/{comparison}"),
     benchmark:
         timing("compare_nucleosomes/{comparison}")
+    localrule: is_brief("compare")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -57,6 +58,7 @@ rule compare_energies:
         log("compare_energies/{comparison}"),
     benchmark:
         timing("compare_energies/{comparison}")
+    localrule: is_brief("export")
     conda:
         "../envs/files.yaml"
     threads: 1
@@ -85,6 +87,7 @@ rule compare_at_genes:
         timing("compare_at_genes/{comparison}")
     wildcard_constraints:
         comparison=one_of(PLAN.comparisons if PLAN.has_genes else []),
+    localrule: is_brief("fit_barriers")
     conda:
         "../envs/compute.yaml"
     threads: threads_for("fit_barriers")
@@ -117,6 +120,7 @@ rule plot_comparison:
         log("plot_comparison/{comparison}"),
     benchmark:
         timing("plot_comparison/{comparison}")
+    localrule: is_brief("figure")
     conda:
         "../envs/plot.yaml"
     threads: 1

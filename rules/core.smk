@@ -41,7 +41,7 @@ def read_source(name):
 
 
 SOURCES = runpy.run_path(bundled("scripts/nucmech/workflow/sources.py"))["Sources"](read_source)
-for part in ("plan", "resources", "lock"):
+for part in ("plan", "resources", "lock", "terminal"):
     SOURCES.reach(f"nucmech/workflow/{part}.py")
 
 # Jobs under conda inherit sys.path; in the others, PYTHONPATH outranks an installed nucmech.

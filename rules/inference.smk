@@ -12,6 +12,7 @@ rule infer_energy:
         log("infer_energy/{dataset}.{group}"),
     benchmark:
         timing("infer_energy/{dataset}.{group}")
+    localrule: is_brief("infer")
     conda:
         "../envs/compute.yaml"
     threads: threads_for("infer")
@@ -36,6 +37,7 @@ rule infer_energy_with_phi:
         log("infer_energy_with_phi/{dataset}.{group}"),
     benchmark:
         timing("infer_energy_with_phi/{dataset}.{group}")
+    localrule: is_brief("infer_with_phi")
     conda:
         "../envs/compute.yaml"
     threads: threads_for("infer_with_phi")

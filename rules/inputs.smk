@@ -15,6 +15,7 @@ if PLAN.simulated:
             log("simulate"),
         benchmark:
             timing("simulate")
+        localrule: is_brief("simulate")
         conda:
             "../envs/compute.yaml"
         threads: 1
@@ -67,6 +68,7 @@ rule read_genome:
         log("read_genome"),
     benchmark:
         timing("read_genome")
+    localrule: is_brief("read_genome")
     conda:
         "../envs/files.yaml"
     threads: 1
@@ -92,6 +94,7 @@ rule read_templates:
         timing("read_templates/{library}")
     wildcard_constraints:
         library=one_of(PLAN.libraries),
+    localrule: is_brief("read_genome")
     conda:
         "../envs/files.yaml"
     threads: 1
@@ -119,6 +122,7 @@ if PLAN.has_genes:
             log("read_genes"),
         benchmark:
             timing("read_genes")
+        localrule: is_brief("read_genes")
         conda:
             "../envs/files.yaml"
         threads: 1
@@ -146,6 +150,7 @@ rule read_map:
     wildcard_constraints:
         dataset=one_of(name for name in PLAN.entries if name not in PLAN.molecules),
         replicate=r"\d+",
+    localrule: is_brief("read_map")
     conda:
         "../envs/files.yaml"
     threads: 1

@@ -17,6 +17,7 @@ rule apply_ansatz:
         timing("apply_ansatz/{dataset}.{method}")
     wildcard_constraints:
         method="correlation|maxima",
+    localrule: is_brief("estimate_phi")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -45,6 +46,7 @@ rule fit_phi:
         log("fit_phi/{dataset}"),
     benchmark:
         timing("fit_phi/{dataset}")
+    localrule: is_brief("estimate_phi")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -79,6 +81,7 @@ rule plot_phi:
         log("plot_phi/{dataset}"),
     benchmark:
         timing("plot_phi/{dataset}")
+    localrule: is_brief("figure")
     conda:
         "../envs/plot.yaml"
     threads: 1

@@ -20,6 +20,7 @@ if FITTED_LEARNED:
             log("fit_learned"),
         benchmark:
             timing("fit_learned")
+        localrule: is_brief("fit_learned")
         conda:
             "../envs/compute.yaml"
         threads: threads_for("fit_learned")
@@ -51,6 +52,7 @@ if FITTED_NEURAL:
             log("fit_neural"),
         benchmark:
             timing("fit_neural")
+        localrule: is_brief("fit_neural")
         conda:
             "../envs/neural.yaml"
         threads: threads_for("fit_neural")
@@ -83,6 +85,7 @@ rule tabulate_learned:
         timing("tabulate_learned/{model}")
     wildcard_constraints:
         model=one_of(FITTED_LEARNED + FITTED_NEURAL),
+    localrule: is_brief("light")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -106,6 +109,7 @@ rule plot_learned:
         timing("plot_learned/{model}")
     wildcard_constraints:
         model=one_of(PLAN.among("likelihood", "network", "rotation")),
+    localrule: is_brief("figure")
     conda:
         "../envs/plot.yaml"
     threads: 1
@@ -134,6 +138,7 @@ if SINGLE_BASE_MAPS:
             log("fit_intrinsic"),
         benchmark:
             timing("fit_intrinsic")
+        localrule: is_brief("fit_intrinsic")
         conda:
             "../envs/compute.yaml"
         threads: 1

@@ -16,6 +16,7 @@ if SEQUENCE_SOURCE:
             log("take_sequence"),
         benchmark:
             timing("take_sequence")
+        localrule: is_brief("whole_genome")
         conda:
             "../envs/compute.yaml"
         threads: 1
@@ -41,6 +42,7 @@ elif PLAN.datasets:
             log("fit_sequence"),
         benchmark:
             timing("fit_sequence")
+        localrule: is_brief("fit_sequence")
         conda:
             "../envs/compute.yaml"
         threads: threads_for("fit_sequence")
@@ -120,6 +122,7 @@ rule plot_words:
         log("plot_words"),
     benchmark:
         timing("plot_words")
+    localrule: is_brief("figure")
     conda:
         "../envs/plot.yaml"
     threads: 1
@@ -149,6 +152,7 @@ rule fit_barriers:
         timing("fit_barriers/{model}")
     wildcard_constraints:
         model=one_of(PLAN.among("barriers")),
+    localrule: is_brief("fit_barriers")
     conda:
         "../envs/compute.yaml"
     threads: threads_for("fit_barriers")
@@ -180,6 +184,7 @@ rule adopt_model:
         timing("adopt_model/{model}")
     wildcard_constraints:
         model=one_of(PLAN.saved),
+    localrule: is_brief("whole_genome")
     conda:
         "../envs/compute.yaml"
     threads: 1

@@ -28,6 +28,7 @@ rule read_molecules:
     wildcard_constraints:
         dataset=one_of(PLAN.molecules),
         replicate=r"\d+",
+    localrule: is_brief("read_molecules")
     conda:
         "../envs/files.yaml"
     threads: 1
@@ -55,6 +56,7 @@ rule export_molecules:
         timing("export_molecules/{dataset}")
     wildcard_constraints:
         dataset=one_of(PLAN.molecules),
+    localrule: is_brief("read_molecules")
     conda:
         "../envs/files.yaml"
     threads: 1
@@ -80,6 +82,7 @@ rule fit_molecules:
         timing("fit_molecules/{dataset}")
     wildcard_constraints:
         dataset=one_of(PLAN.molecules),
+    localrule: is_brief("fit_molecules")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -110,6 +113,7 @@ rule plot_molecules:
         timing("plot_molecules/{dataset}")
     wildcard_constraints:
         dataset=one_of(PLAN.molecules),
+    localrule: is_brief("figure")
     conda:
         "../envs/plot.yaml"
     threads: 1

@@ -12,6 +12,7 @@ rule call_nucleosomes:
         log("call_nucleosomes/{dataset}"),
     benchmark:
         timing("call_nucleosomes/{dataset}")
+    localrule: is_brief("whole_genome")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -41,6 +42,7 @@ rule describe_genes:
         timing("describe_genes/{dataset}")
     wildcard_constraints:
         dataset=one_of(PLAN.on_genome if PLAN.has_genes else []),
+    localrule: is_brief("whole_genome")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -65,6 +67,7 @@ rule read_sites:
         log("read_sites/{sites}"),
     benchmark:
         timing("read_sites/{sites}")
+    localrule: is_brief("read_genes")
     conda:
         "../envs/files.yaml"
     threads: 1
@@ -90,6 +93,7 @@ rule align_on_sites:
         log("align_on_sites/{sites}"),
     benchmark:
         timing("align_on_sites/{sites}")
+    localrule: is_brief("whole_genome")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -114,6 +118,7 @@ rule plot_sites:
         log("plot_sites/{sites}"),
     benchmark:
         timing("plot_sites/{sites}")
+    localrule: is_brief("figure")
     conda:
         "../envs/plot.yaml"
     threads: 1
@@ -143,6 +148,7 @@ rule count_fragments:
         timing("count_fragments/{dataset}")
     wildcard_constraints:
         dataset=one_of(PLAN.paired),
+    localrule: is_brief("read_map")
     conda:
         "../envs/files.yaml"
     threads: 1
@@ -167,6 +173,7 @@ rule plot_fragments:
         log("plot_fragments/{dataset}"),
     benchmark:
         timing("plot_fragments/{dataset}")
+    localrule: is_brief("figure")
     conda:
         "../envs/plot.yaml"
     threads: 1

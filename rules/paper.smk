@@ -15,6 +15,7 @@ rule average_over_genes:
         log("average_over_genes/{track}"),
     benchmark:
         timing("average_over_genes/{track}")
+    localrule: is_brief("whole_genome")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -58,6 +59,7 @@ rule plot_metagenes:
         log("plot_metagenes"),
     benchmark:
         timing("plot_metagenes")
+    localrule: is_brief("figure")
     conda:
         "../envs/plot.yaml"
     threads: 1
@@ -104,6 +106,7 @@ rule plot_barriers:
         log("plot_barriers"),
     benchmark:
         timing("plot_barriers")
+    localrule: is_brief("figure")
     conda:
         "../envs/plot.yaml"
     threads: 1
@@ -126,6 +129,7 @@ rule sample_around_tss:
         log("sample_around_tss"),
     benchmark:
         timing("sample_around_tss")
+    localrule: is_brief("light")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -150,6 +154,7 @@ if PLAN.datasets:
             log("plot_configurations"),
         benchmark:
             timing("plot_configurations")
+        localrule: is_brief("figure")
         conda:
             "../envs/plot.yaml"
         threads: 1
@@ -173,6 +178,7 @@ if PLAN.datasets:
             log("tabulate_heat_maps"),
         benchmark:
             timing("tabulate_heat_maps")
+        localrule: is_brief("whole_genome")
         conda:
             "../envs/compute.yaml"
         threads: 1
@@ -194,6 +200,7 @@ if PLAN.datasets:
             log("plot_heat_maps"),
         benchmark:
             timing("plot_heat_maps")
+        localrule: is_brief("figure")
         conda:
             "../envs/plot.yaml"
         threads: 1
@@ -220,6 +227,7 @@ if PLAN.datasets:
             log("check_claims"),
         benchmark:
             timing("check_claims")
+        localrule: is_brief("whole_genome")
         conda:
             "../envs/compute.yaml"
         threads: 1

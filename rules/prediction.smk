@@ -15,6 +15,7 @@ rule predict:
         log("predict/{model}.{group}"),
     benchmark:
         timing("predict/{model}.{group}")
+    localrule: is_brief("predict")
     conda:
         "../envs/compute.yaml"
     threads: threads_for("predict")
@@ -38,6 +39,7 @@ rule place_nucleosomes:
         log("place_nucleosomes/{model}"),
     benchmark:
         timing("place_nucleosomes/{model}")
+    localrule: is_brief("configuration")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -61,6 +63,7 @@ rule export_track:
         timing("export/{track}.{quantity}")
     wildcard_constraints:
         quantity="occupancy|energy|energy_phi|dyad_probability",
+    localrule: is_brief("export")
     conda:
         "../envs/files.yaml"
     threads: 1
@@ -84,6 +87,7 @@ rule tabulate_region:
         log("tabulate_region/{region}"),
     benchmark:
         timing("tabulate_region/{region}")
+    localrule: is_brief("light")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -108,6 +112,7 @@ rule plot_region:
         log("plot_region/{region}"),
     benchmark:
         timing("plot_region/{region}")
+    localrule: is_brief("figure")
     conda:
         "../envs/plot.yaml"
     threads: 1

@@ -12,6 +12,7 @@ rule preprocess:
         log("preprocess/{dataset}.{group}"),
     benchmark:
         timing("preprocess/{dataset}.{group}")
+    localrule: is_brief("preprocess")
     conda:
         "../envs/compute.yaml"
     threads: threads_for("preprocess")
@@ -44,6 +45,7 @@ rule assess_quality:
         log("quality/{dataset}"),
     benchmark:
         timing("quality/{dataset}")
+    localrule: is_brief("whole_genome")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -71,6 +73,7 @@ rule plot_quality:
         log("plot_quality/{dataset}"),
     benchmark:
         timing("plot_quality/{dataset}")
+    localrule: is_brief("figure")
     conda:
         "../envs/plot.yaml"
     threads: 1
@@ -95,6 +98,7 @@ rule export_dyads:
         timing("export/{dataset}.dyads")
     wildcard_constraints:
         dataset=one_of(n for n, entry in PLAN.maps.items() if entry["signal"] != "occupancy"),
+    localrule: is_brief("export")
     conda:
         "../envs/files.yaml"
     threads: 1

@@ -26,6 +26,7 @@ rule score_models:
         log("score_models"),
     benchmark:
         timing("score_models")
+    localrule: is_brief("whole_genome")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -54,6 +55,7 @@ rule compile_scoreboard:
         log("compile_scoreboard"),
     benchmark:
         timing("compile_scoreboard")
+    localrule: is_brief("whole_genome")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -83,6 +85,7 @@ rule plot_scores:
         log("plot_scores"),
     benchmark:
         timing("plot_scores")
+    localrule: is_brief("figure")
     conda:
         "../envs/plot.yaml"
     threads: 1
@@ -117,6 +120,7 @@ if PLAN.simulated:
             log("measure_recovery"),
         benchmark:
             timing("measure_recovery")
+        localrule: is_brief("whole_genome")
         conda:
             "../envs/compute.yaml"
         threads: 1
@@ -139,6 +143,7 @@ rule record_run:
         log("record_run"),
     benchmark:
         timing("record_run")
+    localrule: is_brief("read_genome")
     conda:
         "../envs/base.yaml"
     threads: 1

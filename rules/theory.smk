@@ -20,6 +20,7 @@ rule compute_theory:
         "results/theory/logs/compute_theory.log",
     benchmark:
         "results/theory/benchmarks/compute_theory.tsv"
+    localrule: is_brief("theory")
     conda:
         "../envs/compute.yaml"
     threads: 1
@@ -47,6 +48,7 @@ rule plot_theory:
         "results/theory/logs/plot_theory.log",
     benchmark:
         "results/theory/benchmarks/plot_theory.tsv"
+    localrule: is_brief("figure")
     conda:
         "../envs/plot.yaml"
     threads: 1

@@ -10,6 +10,7 @@ cluster-generic-submit-cmd: >-
 cluster-generic-status-cmd: status.sh
 cluster-generic-cancel-cmd: qdel
 jobs: 50
+local-cores: 2  # for the jobs of a few seconds, which are not submitted
 retries: 2  # each retry asks for more memory and time
 latency-wait: 60
 show-failed-logs: true

@@ -1,6 +1,7 @@
 # snakemake --profile profiles/slurm
 executor: slurm
 jobs: 50
+local-cores: 2  # for the jobs of a few seconds, which are not submitted
 retries: 2  # each retry asks for more memory and time
 latency-wait: 60
 show-failed-logs: true

@@ -12,22 +12,21 @@ from nucmech.atomic import atomic
 from nucmech.catalogue import MODELS, SHIPPED, has
 from nucmech.errors import InputError, NucmechError
 from nucmech.formats.text.encoding import decode
+from nucmech.workflow.terminal import FULL_OUTPUT, run_quietly
 
 _PACKAGE = Path(__file__).resolve().parent
 # An editable install has no bundle: the package then lies in the checkout itself.
 BUNDLE = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle").is_dir() else _PACKAGE.parents[1]
 _CONFIG = Path("config.yaml")
 _CONFIG_FLAGS = ("--configfile", "--configfiles")
+_FOR_EVERYTHING = {FULL_OUTPUT, "--verbose", "-p", "--printshellcmds", "-n", "--dry-run", "--lint"}
 
 
 def main() -> None:
     logging.basicConfig(format="nucmech %(levelname)s: %(message)s")
     try:
         if sys.argv[1:2] == ["run"]:
-            if not os.access(Path.home(), os.W_OK):  # Snakemake needs a cache, as in a container.
-                os.environ.setdefault("XDG_CACHE_HOME", str(Path(".snakemake/cache").absolute()))
-            command = [sys.executable, "-m", "snakemake", *snakemake_arguments(sys.argv[2:])]
-            os.execv(sys.executable, command)
+            sys.exit(_run(sys.argv[2:]))
         arguments = _parser().parse_args()
         if arguments.command == "init":
             write_starter(arguments.path)
@@ -43,6 +42,18 @@ def main() -> None:
             gc.freeze()
     except (NucmechError, OSError) as error:
         sys.exit(f"nucmech: {error}")
+
+
+def _run(given: list[str]) -> int:
+    if not os.access(Path.home(), os.W_OK):  # Snakemake needs a cache, as in a container.
+        os.environ.setdefault("XDG_CACHE_HOME", str(Path(".snakemake/cache").absolute()))
+    arguments = snakemake_arguments([argument for argument in given if argument != FULL_OUTPUT])
+    command = [sys.executable, "-m", "snakemake", *arguments]
+    if _FOR_EVERYTHING.intersection(given):
+        os.execv(sys.executable, command)
+    place = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    place.add_argument("-d", "--directory", type=Path, default=Path())
+    return run_quietly(command, place.parse_known_args(given)[0].directory)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -70,7 +81,8 @@ def _parser() -> argparse.ArgumentParser:
     commands.add_parser(
         "run",
         add_help=False,
-        help="run the workflow here, with config.yaml if there is one; arguments go to Snakemake",
+        help="run the workflow here, with config.yaml if there is one; arguments go to Snakemake, "
+        f"and {FULL_OUTPUT} shows all that it prints",
     )
     return parser
 

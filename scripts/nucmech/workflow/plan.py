@@ -55,7 +55,9 @@ class Plan:
         self.sites = site_sets(config, [*self.on_genome, *self.trainers, *self.saved], shown)
         paired = [name for name, entry in self.maps.items() if entry["signal"] == "fragments"]
         self.paired = paired if self.has_genes or self.sites else []
-        self.groups = config["chromosome_groups"] = config["chromosome_groups"] or self._groups()
+        self.genome_bp = self._guess_genome_bp()
+        groups = config["chromosome_groups"] or 1 + (self.genome_bp or 0) // _GROUP_BP
+        self.groups = config["chromosome_groups"] = groups
         self.downloads = self._gather_downloads()
         self._check()
 
@@ -153,15 +155,15 @@ class Plan:
         refuse_repeats(names, "saved models")
         return dict(zip(names, entries, strict=True))
 
-    def _groups(self) -> int:
+    def _guess_genome_bp(self) -> int | None:
         # The size of a file that the run itself makes would change the jobs of the next run.
         if self.simulated:
-            return 1 + sum(self.config["simulation"]["chromosomes"]) // _GROUP_BP
+            return sum(self.config["simulation"]["chromosomes"])
         genome = self.config["genome"]
         if as_download(genome) or not Path(genome).expanduser().is_file():
-            return 1
-        ratio = _GZIP_RATIO if genome.endswith("gz") else 1
-        return 1 + int(Path(genome).expanduser().stat().st_size * ratio) // _GROUP_BP
+            return None
+        ratio = _GZIP_RATIO if genome.endswith(("gz", "2bit")) else 1
+        return int(Path(genome).expanduser().stat().st_size * ratio)
 
     def _gather_downloads(self) -> dict[str, dict[str, str]]:
         downloads: dict[str, dict[str, str]] = {}
