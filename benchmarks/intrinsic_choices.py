@@ -18,7 +18,7 @@ from nucmech.arrays import Floats
 from nucmech.formats.saved_models import open_model
 from nucmech.models.intrinsic.rotation import fit_rotation
 from nucmech.models.intrinsic.windows import DyadMap, cut
-from nucmech.models.learned.terms import PositionalWords
+from nucmech.models.learned.positional import PositionalWords
 from nucmech.models.model import Model
 from nucmech.settings import Intrinsic, typed
 from nucmech.store.genome import Genome

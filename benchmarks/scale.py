@@ -1,7 +1,7 @@
-"""Run the workflow on simulated genomes: python benchmarks/scale.py FOLDER 12x1 12x10 1x250
+"""Run the whole workflow on simulated genomes: python benchmarks/scale.py FOLDER 12x1 12x10
 
 Each size is chromosomes x Mbp. Prints each rule's CPU time and peak memory, and the total per Mbp.
-The largest example needs about 20 GB in FOLDER.
+The largest example needs about 30 GB in FOLDER.
 """
 
 import subprocess
@@ -11,13 +11,6 @@ from pathlib import Path
 from usage import by_rule, usage
 
 SNAKEFILE = Path(__file__).resolve().parents[1] / "Snakefile"
-TARGETS = [
-    "tracks/simulated_in_vivo.energy_phi.bw",
-    "tracks/combined_phi.occupancy.bw",
-    "tables/combined_phi.nucleosomes.bed",
-    "tables/quality/simulated_in_vivo.tsv",
-    "work/metagenes/combined_phi.tsv",
-]
 
 
 def run(folder: Path, size: str) -> None:
@@ -26,7 +19,7 @@ def run(folder: Path, size: str) -> None:
     lengths = [mbp * 1_000_000] * count + [100_000]
     folder.mkdir(parents=True)
     command = [
-        *(sys.executable, "-m", "snakemake", *(f"results/demo/{path}" for path in TARGETS)),
+        *(sys.executable, "-m", "snakemake"),
         *("--snakefile", str(SNAKEFILE), "--cores", "all", "--config"),
         f"simulation={{chromosomes: {lengths}, depth: 0.5}}",
     ]

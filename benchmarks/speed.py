@@ -5,6 +5,7 @@ All inputs are simulated. Times are the best of a few tries, in CPU-seconds on o
 
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -41,15 +42,19 @@ def solver(rng: np.random.Generator) -> None:
     limit = OPERATIONS_PER_BP * LENGTH / rate
     print(f"Matrix product: {rate / 1e9:.1f} GFLOP/s")
     print(f"Forward solve with Phi: {LENGTH / seconds / 1e6:.1f} Mbp per CPU-second (target 15)")
-    print(f"  {seconds / limit:.2f} times the arithmetic limit (target 3, aim 2)")
+    print(f"  {seconds / limit:.2f} times the arithmetic limit (target 1.6)")
 
 
 def prediction(rng: np.random.Generator) -> None:
     sequence = rng.choice(np.frombuffer(b"ACGT", np.uint8), LENGTH).tobytes().decode()
-    for name, target in (("sequence", " (target 10)"), ("learned_sequence", "")):
+    for name, target in (
+        ("sequence", " (target 10)"),
+        ("learned_sequence", ""),
+        ("neural_sequence", " (target 0.5)"),
+    ):
         model = load_model(name)
-        seconds = cpu_seconds(lambda model=model: model.predict(sequence), tries=3)  # type: ignore[misc]
-        print(f"Sequence to occupancy, {name}: {LENGTH / seconds / 1e6:.1f} Mbp per CPU-s{target}")
+        seconds = cpu_seconds(partial(model.predict, sequence), tries=2)
+        print(f"Sequence to occupancy, {name}: {LENGTH / seconds / 1e6:.2f} Mbp per CPU-s{target}")
 
 
 def metagenes(rng: np.random.Generator) -> None:

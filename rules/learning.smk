@@ -20,10 +20,11 @@ if FITTED_LEARNED:
             log("fit_learned"),
         benchmark:
             timing("fit_learned")
+        priority: 1  # the longest job, which gains little from a second thread
         localrule: is_brief("fit_learned")
         conda:
             "../envs/compute.yaml"
-        threads: threads_for("fit_learned")
+        threads: 1
         resources:
             **needs("fit_learned"),
         params:

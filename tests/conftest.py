@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
-from project import snakemake
+from project import NUCMECH, run
 
 # Without bytecode, each of the hundreds of jobs would compile the package anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -25,7 +25,7 @@ def one_blas_thread():
 def demo(tmp_path_factory):
     """The folder of one whole default run. Its users share the xdist group "demo"."""
     folder = tmp_path_factory.mktemp("demo")
-    snakemake(folder)
+    (folder / "printed.txt").write_text(run([*NUCMECH, "run", "--cores", 2], folder))
     return folder
 
 

@@ -15,6 +15,7 @@ from nucmech.workflow.plan import Plan
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT / "tests/cases"
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+NUCMECH = [Path(sys.executable).with_name("nucmech")]
 QUICK = {"steps": dict.fromkeys(["theory", "interactions", "energies", "learned"], False)}
 
 

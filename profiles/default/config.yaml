@@ -2,3 +2,5 @@
 rerun-incomplete: true
 # The workflow takes its own lock, which a killed run does not leave behind.
 nolock: true
+# The default scheduler starts a solver for each choice, which takes longer than many jobs do.
+scheduler: greedy

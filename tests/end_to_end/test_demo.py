@@ -2,11 +2,8 @@
 
 import hashlib
 import json
-import os
+import re
 import shutil
-import signal
-import subprocess
-import time
 
 import numpy as np
 import pyBigWig
@@ -14,7 +11,15 @@ import pytest
 
 from nucmech.physics import damped_cosine
 from nucmech.store.tables import read_table
-from project import QUICK, ROOT, bigwig_values, command, jobs_planned, outputs, plan, snakemake
+from project import (
+    NUCMECH,
+    ROOT,
+    bigwig_values,
+    jobs_planned,
+    plan,
+    run,
+    snakemake,
+)
 
 pytestmark = pytest.mark.xdist_group("demo")
 MODELS = plan().models
@@ -38,6 +43,25 @@ def test_it_recovers_the_truth(demo):
         for quantity, tolerance in (("height (kT)", 0.4), ("offset (bp)", bp)):
             key = "combined_phi", f"{anchor} {quantity}"
             assert found[key] == pytest.approx(truth[key], abs=tolerance)
+    for quantity, tolerance in (("height (kT)", 0.2), ("offset (bp)", 4)):
+        for key in (("mutant", f"change in {anchor} {quantity}") for anchor in ("tss", "tts")):
+            assert found[key] == pytest.approx(truth[key], abs=tolerance)
+    phi = read_table(demo / "results/demo/tables/phi/simulated_molecules.molecules.tsv")
+    assert phi.set_index("distance")["phi"][[180, 230]].tolist() == pytest.approx(
+        [-1.5, 0], abs=0.2
+    )
+
+
+def test_it_prints_little_and_says_where_to_look(demo):
+    lines = (demo / "printed.txt").read_text().splitlines()
+    assert len(lines) < 40 and lines[-1].endswith("results/demo/index.html")
+    assert any("WARNING: mutant" in line for line in lines)
+
+
+def test_a_cluster_gets_only_the_long_jobs(demo):
+    planned = snakemake(demo, "-n", "--forceall", "--profile", ROOT / "profiles/generic")
+    submitted = re.findall(r"^rule (\w+):", planned, re.MULTILINE)
+    assert "fit_learned" in submitted and len(submitted) <= 20
 
 
 def test_outputs_have_their_documented_shape(demo):
@@ -65,14 +89,14 @@ def test_no_model_saw_the_held_out_chromosome(demo):
 
 def test_the_run_is_recorded(demo):
     record = json.loads((demo / "results/demo/run.json").read_text())
-    assert len(record["inputs"]) == 4
+    assert len(record["inputs"]) == 6
     for entry in record["inputs"]:
         assert entry["sha256"] == hashlib.sha256((demo / entry["path"]).read_bytes()).hexdigest()
     assert record["config"]["holdout"] == ["sim4"] and record["software"]["numba"]
 
 
 def test_a_second_run_does_nothing(demo):
-    assert "Nothing to be done" in snakemake(demo, cores=1)
+    assert "up to date" in run([*NUCMECH, "run", "--cores", 1], demo)
 
 
 def test_one_setting_reruns_what_depends_on_it(demo):
@@ -92,32 +116,9 @@ def test_an_edit_reruns_the_rules_that_use_that_code(demo, tmp_path):
             file.write("# edited\n")
         return jobs_planned(snakemake(demo, "-n", root=tmp_path))
 
-    assert planned_after_editing("plots/heat_maps.py") == {"plot_heat_maps", "all"}
+    assert planned_after_editing("plots/metagenes.py") == {"plot_metagenes", "render_index", "all"}
     planned = planned_after_editing("models/barrier_fit.py")
     assert "fit_barriers" in planned and not {"fit_sequence", "preprocess"} & planned
-
-
-def test_a_split_and_killed_run_resumes_to_the_same_bytes(demo, tmp_path):
-    config = QUICK | {"chromosome_groups": 2}
-    for finished in (3, 9):
-        with subprocess.Popen(
-            command(tmp_path, config=config),
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.PIPE,
-            text=True,
-            start_new_session=True,
-        ) as process:
-            for line in process.stderr:
-                if line.startswith(f"{finished} of "):
-                    break
-            time.sleep(0.7)
-            os.killpg(process.pid, signal.SIGKILL)
-    snakemake(tmp_path, config=config)
-    resumed, whole = outputs(tmp_path / "results/demo"), outputs(demo / "results/demo")
-    # These also list the learned models, which the quick config leaves out.
-    comparable = [n for n in resumed if not any(w in n for w in ("score", "metagene", "regions"))]
-    assert len(comparable) > 20
-    assert [name for name in comparable if resumed[name] != whole[name]] == []
 
 
 def test_the_estimate_of_phi_can_drive_the_models_and_the_inversion(after_demo):

@@ -1,17 +1,21 @@
 """The ways to bring the workflow to a machine. Each must give a local run's numbers.
 
-Those marked `on_request` install packages or need root, and run with NUCMECH_DEPLOYMENT_TESTS=1.
+Those marked `on_request` install packages, need root or repeat a whole run,
+and run with NUCMECH_DEPLOYMENT_TESTS=1.
 """
 
 import os
 import re
 import shutil
+import signal
+import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
 
-from project import ROOT, SNAKEMAKE, command, jobs_planned, outputs, run
+from project import QUICK, ROOT, SNAKEMAKE, command, jobs_planned, outputs, run, snakemake
 
 pytestmark = pytest.mark.xdist_group("demo")
 on_request = pytest.mark.skipif(
@@ -79,7 +83,7 @@ def test_the_generic_profile_retries_a_killed_job_with_more(after_demo):
     energy.unlink()
     profile = ["--profile", ROOT / "profiles/generic", "--seconds-between-status-checks", 1]
     run(
-        command(after_demo, ENERGY, *profile),
+        command(after_demo, ENERGY, *profile, config={"local_seconds": 0}),
         after_demo,
         PATH=f"{TOOLS / 'pbs-stand-in'}:{os.environ['PATH']}",
     )
@@ -110,14 +114,37 @@ def test_as_a_module_it_leaves_the_host_its_target_imports_and_inputs(tmp_path):
 
 
 @on_request
+def test_a_split_and_killed_run_resumes_to_the_same_bytes(demo, tmp_path):
+    config = QUICK | {"chromosome_groups": 2}
+    for finished in (3, 9):
+        with subprocess.Popen(
+            command(tmp_path, config=config),
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+        ) as process:
+            for line in process.stderr:
+                if line.startswith(f"{finished} of "):
+                    break
+            time.sleep(0.7)
+            os.killpg(process.pid, signal.SIGKILL)
+    snakemake(tmp_path, config=config)
+    resumed, whole = outputs(tmp_path / "results/demo"), outputs(demo / "results/demo")
+    # These also list the learned models, which the quick config leaves out.
+    comparable = [n for n in resumed if not any(w in n for w in ("score", "metagene", "regions"))]
+    assert len(comparable) > 20
+    assert [name for name in comparable if resumed[name] != whole[name]] == []
+
+
+@on_request
 def test_on_a_real_slurm(demo, tmp_path):
     options = [
         *("--profile", ROOT / "profiles/slurm", "--slurm-status-command", "squeue"),
         *("--slurm-init-seconds-before-status-checks", 4, "--seconds-between-status-checks", 1),
     ]
     printed = run([TOOLS / "with-slurm", *command(tmp_path, *options)], tmp_path)
-    assert "has been submitted with SLURM jobid" in printed
-    assert "localrule gather_metagenes" in printed and "localrule predict" not in printed
+    assert 5 < printed.count("has been submitted with SLURM jobid") <= 20
     assert_same_results(tmp_path, demo)
 
 

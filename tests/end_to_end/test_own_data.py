@@ -15,7 +15,7 @@ from nucmech.genome.tracks import ArrayTrack
 from nucmech.models.simulation import draw_counts, simulate_genome, true_models
 from nucmech.physics import damped_cosine
 from nucmech.store.tables import read_table
-from project import QUICK, ROOT, bigwig_values, jobs_planned, snakemake
+from project import NUCMECH, QUICK, ROOT, bigwig_values, jobs_planned, run, snakemake
 
 LENGTHS = {"chrI": 50_000, "chrII": 30_000}
 
@@ -148,8 +148,11 @@ def test_errors_reach_the_terminal_and_leave_no_output(tmp_path):
     (tmp_path / "ref.fa").write_text(">chrI\n" + "ACGT" * 500 + "\n")
     (tmp_path / "map.bedGraph").write_text("chrI\t5\t6\t2\nchrI\t9\t10\t-3\n")
     dataset = {"name": "wt", "condition": "in_vivo", "signal": "dyads", "files": ["map.bedGraph"]}
-    config = QUICK | {"genome": "ref.fa", "datasets": [dataset]}
-    printed = snakemake(tmp_path, config=config, ok=False)
+    (tmp_path / "mine.yaml").write_text(
+        yaml.safe_dump(QUICK | {"genome": "ref.fa", "datasets": [dataset]})
+    )
+    printed = run([*NUCMECH, "run", "--cores", 1, "--configfile", "mine.yaml"], tmp_path, ok=False)
+    assert len(printed.splitlines()) < 15 and "logs/read_map/wt.1.log" in printed
     assert "map.bedGraph" in printed and "line 2" in printed and "negative" in printed.lower()
     assert not list(tmp_path.rglob("*.track")) and not list(tmp_path.rglob(".partial*"))
 
@@ -168,3 +171,30 @@ def test_a_library_of_templates_alone_gives_its_own_energies(tmp_path):
     assert (
         nucmech.load_model(tmp_path / "results/library/models/intrinsic.json").name == "intrinsic"
     )
+
+
+def test_calls_a_comparison_and_sites_need_no_genes_and_no_model(tmp_path):
+    genome, _, maps, _ = simulate()
+    write_fasta(tmp_path / "ref.fa", genome)
+    datasets = []
+    for name, move in (("wt", 0), ("mutant", 10)):
+        dyads = np.repeat(np.arange(LENGTHS["chrII"]), maps["in_vivo"]["chrII"])[50:-50] + move
+        (tmp_path / f"{name}.bed").write_text(
+            "".join(f"chrII\t{d - 73}\t{d + 74}\n" for d in dyads)
+        )
+        entry = {"name": name, "condition": "in_vivo", "signal": "fragments"}
+        datasets.append(entry | {"files": [f"{name}.bed"]})
+    config = {
+        "genome": "ref.fa",
+        "datasets": datasets,
+        "compare": [{"name": "moved", "control": "wt", "treated": "mutant"}],
+        "sites": [{"name": "calls", "file": "results/ref/tables/wt.nucleosomes.bed", "flank": 200}],
+    }
+    tables = ["compare/moved.nucleosomes", "sites/calls.metagene", "fragments/mutant"]
+    paths = [f"results/ref/tables/{name}.tsv" for name in tables]
+    printed = snakemake(tmp_path, *paths, config=config)
+    assert not [rule for rule in jobs_planned(printed) if rule.startswith(("fit", "infer"))]
+    changes, metagene, fragments = (read_table(tmp_path / path) for path in paths)
+    assert changes["shift"].median() == pytest.approx(10, abs=1)
+    assert metagene.query("track == 'wt' and offset == 0")["occupancy"].item() > 1.1
+    assert set(fragments.query("fragments > 0")["length"]) == {146}

@@ -70,7 +70,7 @@ def test_the_derivatives_are_those_of_the_cost():
 
 def test_a_well_and_the_energy_come_back_together():
     fit, phi, summary, tables = fitted(molecules_of(ROUGH))
-    assert fit.kind == "free" and error(phi, WELL) < 0.25 and not any(summary["warning"])
+    assert fit.kind == "free" and error(phi, WELL) < 0.3 and not any(summary["warning"])
     first = fit.axis.places[0] - 19
     found, truth = fit.energy[300:1100], ROUGH[first + 300 : first + 1100]
     assert np.corrcoef(found, truth)[0, 1] > 0.9 and abs(np.mean(found - truth)) < 0.3

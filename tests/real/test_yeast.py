@@ -1,6 +1,7 @@
-"""The genome-wide yeast run meets the project's targets, and remakes the shipped models."""
+"""The genome-wide yeast run meets the project's targets, and so do the shipped models."""
 
 import json
+import re
 import sys
 
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 import nucmech
 from nucmech.catalogue import MODELS
 from nucmech.store.tables import read_table
-from project import ROOT, command, run
+from project import ROOT, command, plan, run
 
 pytestmark = pytest.mark.xdist_group("yeast")
 
@@ -18,11 +19,8 @@ pytestmark = pytest.mark.xdist_group("yeast")
 @pytest.fixture(scope="module")
 def yeast(real, tmp_path_factory):
     folder = tmp_path_factory.mktemp("yeast")
-    (folder / "downloads").mkdir()
-    for file in real.glob("*/*"):
-        (folder / "downloads" / file.name).symlink_to(file)
     configs = [ROOT / "config" / f"{name}.yaml" for name in ("yeast", "yeast_independent")]
-    run(command(folder, "--configfile", *configs), folder)
+    run(command(folder, "--configfile", *configs, "--config", f"downloads={real}"), folder)
     return folder / "results/yeast"
 
 
@@ -35,7 +33,7 @@ def test_the_scores(yeast):
         "learned_combined": [0.60, 0.98, 0.98],
     }.items():
         assert (scores.loc[("AGH01", model), measures] >= least).all(), model
-    assert len(scores) == 3 * len(MODELS) and scores[measures].notna().all(axis=None)
+    assert len(scores) == 3 * len(plan().models) and scores[measures].notna().all(axis=None)
 
 
 def test_the_minimal_model_has_the_papers_mean_occupancy(yeast):
@@ -54,7 +52,24 @@ def test_no_job_used_more_than_it_declared_or_2_gb(yeast):
     assert max(float(line.split()[2]) for line in printed.splitlines()[2:]) < 2000
 
 
-@pytest.mark.parametrize("name", MODELS)
+def test_the_calls_and_comparisons_meet_their_targets(yeast, real):
+    chemical = real / "maps/Brogaard2012_unique.sacCer3.tsv.gz"
+    printed = run([sys.executable, ROOT / "benchmarks/calls.py", yeast, chemical, "chrII"], ROOT)
+    ours, *baselines = map(float, re.findall(r"F1 (\S+)", printed))
+    halves, shifts, losses, false = map(float, re.search(r"median(.*)", printed)[1].split())
+    assert ours >= max(baselines) and halves <= 5 and shifts >= 60 and losses >= 65 and false < 0.1
+
+
+def test_the_real_molecules_prefer_both_terms(real, tmp_path):
+    options = ["--configfile", ROOT / "config/molecules.yaml", "--config", f"downloads={real}"]
+    run(command(tmp_path, "results/molecules/tables/phi/NAPA.molecules.tsv", *options), tmp_path)
+    tables = tmp_path / "results/molecules/tables"
+    phi = read_table(tables / "phi/NAPA.molecules.tsv").set_index("distance")["phi"]
+    gains = read_table(tables / "molecules/NAPA.summary.tsv").query("item.str.startswith('from')")
+    assert 175 < phi.idxmin() < 200 and len(gains) == 2 and (gains["low"] > 0.1).all()
+
+
+@pytest.mark.parametrize("name", ["minimal", "minimal_phi", "learned_sequence", "learned_combined"])
 def test_the_shipped_models_are_those_of_this_run(yeast, real, name):
     fasta, genes = real / "formats/sacCer2_chrI.fa.gz", yeast / "tables/genes.bed"
     fitted, shipped = (

@@ -24,10 +24,13 @@ def test_python_examples_run(example):
     exec(example, {})
 
 
-@pytest.mark.parametrize("page", ["config.md", "your-data.md"])
+@pytest.mark.parametrize(
+    "page",
+    ["config.md", "your-data.md", "compare.md", "molecules.md", "neural.md", "scoreboard.md"],
+)
 def test_config_examples_pass_the_check(page):
     examples = blocks((ROOT / "docs" / page).read_text(), "yaml")
-    assert examples and all(plan(**yaml.safe_load(example)).models for example in examples)
+    assert examples and all(plan(**yaml.safe_load(example)).name for example in examples)
 
 
 @pytest.mark.parametrize("package", [nucmech, physics])

@@ -9,7 +9,7 @@ from nucmech.analysis.learned_views import weak_and_strong
 from nucmech.arrays import Floats
 from nucmech.models.intrinsic.rotation import Rotation, boltzmann_shares
 from nucmech.models.intrinsic.windows import DyadMap, Windows, cut
-from nucmech.models.learned.terms import PositionalWords
+from nucmech.models.learned.positional import PositionalWords
 from nucmech.models.model import Model
 
 _SCORED_BP = 3_000_000

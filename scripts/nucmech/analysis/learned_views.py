@@ -11,7 +11,8 @@ from nucmech.arrays import Floats
 from nucmech.genome.tracks import BASES
 from nucmech.models.barriers import GeneBarriers
 from nucmech.models.learned.observation import Protocol
-from nucmech.models.learned.terms import GeneProfile, Motifs, PositionalWords
+from nucmech.models.learned.positional import PositionalWords
+from nucmech.models.learned.terms import GeneProfile, Motifs
 from nucmech.models.model import Model
 from nucmech.models.neural.network import Network
 from nucmech.models.words import spelt

@@ -86,7 +86,7 @@ def _table(
 def _positional(tables: list[Floats]) -> Term:
     """All lengths as one table of the longest words, averaged over the two strands."""
     from nucmech.models.learned.knots import reverse_complements
-    from nucmech.models.learned.terms import PositionalWords
+    from nucmech.models.learned.positional import PositionalWords
 
     order, merged = len(tables), np.zeros_like(tables[-1])
     for length, table in enumerate(tables, start=1):

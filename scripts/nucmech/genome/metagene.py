@@ -77,8 +77,13 @@ def relative(values: Floats) -> Floats:
 def metagene(values: Floats) -> Metagene:
     """The average of the covered rows, each relative to its own mean. NaN if there are none."""
     rows = relative(values[covered(values)])
+    return Metagene(average(rows), np.isfinite(rows).sum(axis=0))
+
+
+def average(rows: Floats) -> Floats:
+    """Scaled to a mean of 1."""
     profile = _mean(rows, axis=0)
-    return Metagene(profile / _mean(profile, axis=0), np.isfinite(rows).sum(axis=0))
+    return profile / _mean(profile, axis=0)
 
 
 def _mean(values: Floats, axis: int) -> Floats:

@@ -15,6 +15,7 @@ from nucmech.genome.genes import ANCHORS, Anchor, Genes, Sites
 from nucmech.genome.metagene import (
     FLANK,
     OFFSETS,
+    average,
     covered,
     cut_windows,
     gene_windows,
@@ -114,10 +115,11 @@ def fit_barrier_model(
     def predicted(*values: float) -> dict[Anchor, Floats]:
         model = build(values)
         parts = thread_map(lambda piece: _model_rows(model, piece), pieces, threads)
-        return {end: np.concatenate([part[end] for part in parts])[usable[end]] for end in ends}
+        rows = {end: np.concatenate([part[end] for part in parts]) for end in ends}
+        return {end: relative(rows[end][usable[end]]) for end in ends}
 
     def residuals(values: Floats) -> Floats:
-        misses = [metagene(predicted(*values)[end]).profile - targets[end] for end in ends]
+        misses = [average(predicted(*values)[end]) - targets[end] for end in ends]
         return np.nan_to_num(np.concatenate(misses))
 
     low, high, scale = np.array([_RANGES[key] for _, key in free]).T
@@ -136,7 +138,7 @@ def fit_barrier_model(
     responses = np.split(np.linalg.pinv(fit.jac), len(ends), axis=1)
     for end, response in zip(ends, responses, strict=True):
         seen, names = (part[usable[end]] for part in windows[end])
-        misses = np.nan_to_num(relative(seen) - relative(predicted(*fit.x)[end]))
+        misses = np.nan_to_num(relative(seen) - predicted(*fit.x)[end])
         effects = (misses - misses.mean(axis=0)) @ response.T / len(names)
         for name, effect in zip(names, effects, strict=True):
             influence[name] += effect

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -11,6 +12,9 @@ from matplotlib.figure import Figure
 
 from nucmech.plots.style import letter_panels, new_figure
 from nucmech.plots.tracks import ANCHOR_AXIS
+
+# More rows than a panel has pixels are averaged.
+_MOST_BANDS = 600
 
 
 def draw_heat_maps(table: pd.DataFrame, labels: Mapping[str, str], title: str) -> Figure:
@@ -43,5 +47,6 @@ def draw_rows(axes: Axes, rows: pd.DataFrame, colours: ScalarMappable) -> None:
     half_step = (offsets[1] - offsets[0]) / 2
     if len(rows):
         extent = (offsets[0] - half_step, offsets[-1] + half_step, len(rows) + 0.5, 0.5)
-        axes.imshow(colours.to_rgba(rows.to_numpy(float), bytes=True), aspect="auto", extent=extent)
+        bands = rows.astype(float).groupby(np.arange(len(rows)) * _MOST_BANDS // len(rows)).mean()
+        axes.imshow(colours.to_rgba(bands.to_numpy(), bytes=True), aspect="auto", extent=extent)
     axes.set_xlim(offsets[0], offsets[-1])

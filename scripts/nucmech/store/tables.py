@@ -1,8 +1,10 @@
 """The tab-separated tables that the workflow writes and reads back."""
 
+import csv
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from nucmech.atomic import PathLike, atomic
@@ -28,9 +30,21 @@ _NAMES = (
 
 def write_table(path: PathLike, table: pd.DataFrame) -> None:
     """Write a table with a header row; a missing value is an empty field."""
-    table = _with_names(table, as_text)
-    with atomic(path) as scratch:
-        table.to_csv(scratch, sep="\t", index=False, float_format=_number, lineterminator="\n")
+    columns = [_texts(column) for _, column in _with_names(table, as_text).items()]
+    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+        writer.writerow(table.columns)
+        writer.writerows(zip(*columns, strict=True))
+
+
+def _texts(column: pd.Series) -> list[str]:
+    """Large tables repeat their numbers, so each is spelt once."""
+    if column.dtype.kind != "f":
+        return list(column.astype(object).where(column.notna(), ""))
+    values = column.to_numpy(float, na_value=np.nan)
+    codes, bits = pd.factorize(values.view(np.int64))
+    texts = [_number(value) if value == value else "" for value in bits.view(float).tolist()]
+    return list(np.array(texts, object)[codes].tolist())
 
 
 def _number(value: float) -> str:

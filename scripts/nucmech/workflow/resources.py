@@ -47,9 +47,7 @@ COSTS = {
     "estimate_phi": Cost(1000, base_seconds=10, seconds_per_mbp=6, cap_mbp=12),
     "fit_sequence": Cost(800, seconds_per_mbp=0.3, cap_mbp=50, threaded=True),
     "fit_barriers": Cost(900, base_seconds=10, seconds_per_mbp=2, cap_mbp=3, threaded=True),
-    "fit_learned": Cost(
-        mb_per_mbp=30, base_seconds=30, seconds_per_mbp=15, cap_mbp=12, threaded=True
-    ),
+    "fit_learned": Cost(mb_per_mbp=30, base_seconds=30, seconds_per_mbp=10, cap_mbp=12),
     "fit_neural": Cost(1500, mb_per_mbp=30, seconds_per_mbp=200, cap_mbp=12, threaded=True),
     "fit_intrinsic": Cost(1400, base_seconds=30, seconds_per_mbp=30, cap_mbp=4),
     "predict": Cost(mb_per_longest_mbp=13, seconds_per_mbp=0.8, split=True, threaded=True),

@@ -10,7 +10,7 @@ from nucmech.errors import InputError
 from nucmech.genome.tracks import ArrayTrack, Track
 from nucmech.models.intrinsic.rotation import Rotation, fit_rotation
 from nucmech.models.intrinsic.windows import DyadMap, cut
-from nucmech.models.learned.terms import PositionalWords
+from nucmech.models.learned.positional import PositionalWords
 from nucmech.models.model import FILLED, Model
 from nucmech.models.prediction import energy_moments, with_density
 from nucmech.models.scope import INTRINSIC_GC, with_gc_range

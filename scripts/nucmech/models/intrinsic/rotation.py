@@ -20,7 +20,7 @@ from nucmech.arrays import Floats
 from nucmech.models.intrinsic.windows import Windows
 from nucmech.models.learned.knots import knot_offsets, reverse_complements
 from nucmech.models.learned.parameters import word_contrasts
-from nucmech.models.learned.terms import PositionalWords
+from nucmech.models.learned.positional import PositionalWords
 from nucmech.models.model import Term
 from nucmech.settings import Intrinsic
 

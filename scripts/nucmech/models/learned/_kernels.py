@@ -65,6 +65,24 @@ def gather_words(lanes: Floats, words: Ints, table: Floats) -> None:
 
 
 @_kernel
+def add_runs(lane: Floats, runs: Ints, table: Floats, step: int) -> None:
+    """As `add_words` on one lane, for words that stand `step` bp apart."""
+    for first in range(_STRIDE):
+        for index in range(first, len(runs), _STRIDE):
+            at, word = np.uint64(index * step), runs[index]
+            for knot in range(np.uint64(table.shape[1])):
+                lane[at + knot] += table[word, knot]
+
+
+@_kernel
+def gather_runs(lane: Floats, runs: Ints, table: Floats, step: int) -> None:
+    for index in range(len(runs)):
+        at, word = np.uint64(index * step), runs[index]
+        for knot in range(np.uint64(table.shape[1])):
+            table[word, knot] += lane[at + knot]
+
+
+@_kernel
 def find_sites(
     words: Ints, tables: Floats, step: int, positions: Ints, motifs: Ints, energies: Floats
 ) -> int:

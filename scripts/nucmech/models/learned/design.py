@@ -15,8 +15,9 @@ from nucmech.genome.genes import Anchor
 from nucmech.models.learned.knots import knot_offsets, numbered_words, reverse_complements
 from nucmech.models.learned.parameters import Parameter, Part, cosines, word_contrasts
 from nucmech.models.learned.pieces import Piece
+from nucmech.models.learned.positional import PositionalWords
 from nucmech.models.learned.seeds import ANY_BASE, Seed
-from nucmech.models.learned.terms import MOTIF_BP, GeneProfile, Motifs, PositionalWords
+from nucmech.models.learned.terms import MOTIF_BP, GeneProfile, Motifs
 
 # Priors weaken for waves shorter than this, which keeps profiles smooth.
 _SMOOTH_BP = 300

@@ -1,6 +1,8 @@
 """Energies that change linearly between evenly spaced distances from a nucleosome's centre."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,15 @@ from nucmech.arrays import Floats, Ints
 from nucmech.models.learned._kernels import correlate, number_words
 from nucmech.models.model import Region
 from nucmech.models.words import known_windows
+
+Gradients = tuple[Floats, ...]
+Linearised = tuple[Floats, Callable[[Floats], Gradients]]
+
+
+def stored_spacing(parameters: dict[str, Any]) -> int:
+    if (spacing := int(parameters["spacing"])) < 1:
+        raise ValueError("spacing must be at least 1 bp")
+    return spacing
 
 
 def knot_offsets(count: int, spacing: int) -> Floats:

@@ -16,7 +16,7 @@ import numpy as np
 from nucmech.arrays import Floats
 from nucmech.models.learned._kernels import correlate
 from nucmech.models.learned.pieces import Seen
-from nucmech.models.learned.terms import PositionalWords
+from nucmech.models.learned.positional import PositionalWords
 from nucmech.physics.forward import occupancy
 
 _BACKGROUND = 0.02

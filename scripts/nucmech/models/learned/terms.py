@@ -4,7 +4,6 @@ Beside what every term does, each can be linearised: it gives its energy, and a 
 a gradient in that energy into gradients in its arrays.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
@@ -18,80 +17,23 @@ from nucmech.genome.tracks import BASES
 from nucmech.models.barriers import stamp
 from nucmech.models.learned import _kernels
 from nucmech.models.learned.knots import (
+    Gradients,
     Knots,
+    Linearised,
     knot_offsets,
     numbered_words,
-    reverse_complements,
+    stored_spacing,
     word_letters,
 )
+from nucmech.models.learned.positional import PositionalWords
 from nucmech.models.model import Region
-from nucmech.models.words import known_windows, spelt
-
-Gradients = tuple[Floats, ...]
-Linearised = tuple[Floats, Callable[[Floats], Gradients]]
+from nucmech.models.words import known_windows
 
 MOTIF_BP = 16
 # A site bound more weakly than this many kT counts as empty, so that few places need any work.
 WEAKEST_SITE = 4.0
 _LEAST_BOUND = 1 / (1 + np.exp(WEAKEST_SITE))
 _BLOCK_BP = MOTIF_BP // 4
-
-
-@dataclass(frozen=True, eq=False)
-class PositionalWords:
-    """u = the sum over nearby words of energies[word, knot], interpolated between the knots.
-
-    The energies average 0 over the training sequence. That is what a word with an unknown base
-    adds, and what a nucleosome that holds an unknown base gets.
-    """
-
-    kind: ClassVar[str] = "positional_words"
-    spacing: int
-    energies: Floats
-
-    @property
-    def length(self) -> int:
-        return len(self.energies).bit_length() // 2
-
-    @property
-    def offsets(self) -> Floats:
-        return knot_offsets(self.energies.shape[1], self.spacing)
-
-    @cached_property
-    def _table(self) -> Floats:
-        return np.vstack([self.energies, np.zeros(self.energies.shape[1])])
-
-    def energy(self, region: Region, footprint: int) -> Floats:
-        return self.linearise(region, footprint)[0]
-
-    def linearise(self, region: Region, footprint: int) -> Linearised:
-        knots = Knots(region, footprint, self.length, self.energies.shape[1], self.spacing)
-        words, lanes = numbered_words(knots.codes(), self.length), knots.lanes()
-        _kernels.add_words(lanes, words, self._table)
-
-        def gradients(by_energy: Floats) -> Gradients:
-            by_table = np.zeros_like(self._table)
-            _kernels.gather_words(knots.transpose(by_energy), words, by_table)
-            return (by_table[:-1],)
-
-        return knots.energy(lanes), gradients
-
-    def to_dict(self) -> dict[str, Any]:
-        """Of a word and its reverse complement only the first: the other is its mirror image."""
-        rows = zip(spelt(self.length), self.energies, reverse_complements(self.length), strict=True)
-        words = {word: row.tolist() for at, (word, row, other) in enumerate(rows) if at <= other}
-        return {"spacing": self.spacing, "words": words}
-
-    @classmethod
-    def from_dict(cls, parameters: dict[str, Any]) -> Self:
-        words = parameters["words"]
-        length = len(min(words))
-        names = spelt(length)
-        rows = [
-            words[names[at]] if at <= other else words[names[other]][::-1]
-            for at, other in enumerate(reverse_complements(length))
-        ]
-        return cls(_spacing(parameters), np.array(rows, float))
 
 
 class Sites(NamedTuple):
@@ -201,7 +143,7 @@ class Motifs:
         motifs = parameters["motifs"]
         letters = np.array([[motif["letters"][base] for base in BASES] for motif in motifs], float)
         return cls(
-            _spacing(parameters),
+            stored_spacing(parameters),
             letters.reshape(len(motifs), 4, MOTIF_BP).transpose(0, 2, 1),
             np.array([motif["profile"] for motif in motifs], float),
             np.array([motif["frequency"] for motif in motifs], float),
@@ -265,16 +207,12 @@ class GeneProfile:
     @classmethod
     def from_dict(cls, parameters: dict[str, Any]) -> Self:
         energies = np.array(parameters["energies"], float)
-        return cls(parameters["anchor"], int(parameters["first"]), _spacing(parameters), energies)
+        return cls(
+            parameters["anchor"], int(parameters["first"]), stored_spacing(parameters), energies
+        )
 
 
 LearnedTerm = PositionalWords | Motifs | GeneProfile
-
-
-def _spacing(parameters: dict[str, Any]) -> int:
-    if (spacing := int(parameters["spacing"])) < 1:
-        raise ValueError("spacing must be at least 1 bp")
-    return spacing
 
 
 def _unknown_windows(codes: NDArray[np.uint8]) -> Ints:

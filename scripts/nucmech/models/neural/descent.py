@@ -8,7 +8,7 @@ import numpy as np
 
 from nucmech.arrays import Floats
 from nucmech.errors import InputError
-from nucmech.models.learned.terms import Gradients, Linearised
+from nucmech.models.learned.knots import Gradients, Linearised
 from nucmech.models.model import Region
 from nucmech.models.neural.filters import CELL_BP, FILTER_BP, apply_filters
 from nucmech.models.neural.inputs import FRAME_MARKS, GENE_MARKS
