@@ -8,12 +8,17 @@ from nucmech.models.learned.pieces import TrainingData
 from nucmech.store.genome import Genome
 from nucmech.store.tracks import pool_replicates
 from nucmech.store.training import training_data
+from nucmech.workflow.config import load_config
 from nucmech.workflow.plan import Plan
 
 
 class FinishedRun:
     def __init__(self, results: Path) -> None:
-        self.plan = Plan(json.loads((results / "run.json").read_text())["config"])
+        config, root = (
+            json.loads((results / "run.json").read_text())["config"],
+            Path(__file__).parents[1],
+        )
+        self.plan = Plan(load_config(config, f"{root}/config.yaml", f"{root}/config/schema.yaml"))
         self.work, self.footprint = results / "work", self.plan.config["footprint"]
         self.genome = Genome(self.work / "genome.fa")
 

@@ -21,7 +21,8 @@ def run(folder: Path, size: str) -> None:
     command = [
         *(sys.executable, "-m", "snakemake"),
         *("--snakefile", str(SNAKEFILE), "--cores", "all", "--config"),
-        f"simulation={{chromosomes: {lengths}, depth: 0.5}}",
+        f"simulation={{chromosomes: {lengths}, depth: 0.3}}",
+        "preprocessing={drop_single_counts: false}",
     ]
     with (folder / "terminal.txt").open("w") as terminal:
         subprocess.run(command, cwd=folder, stdout=terminal, stderr=terminal, check=True)

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from nucmech._barrier_inputs import starting_point
 from nucmech.analysis.gene_changes import barrier_changes, position_changes, profile_changes
 from nucmech.genome.tracks import JointlyMasked
 from nucmech.models.barrier_fit import fit_barrier_model
@@ -9,7 +10,6 @@ from nucmech.store.genes import read_genes
 from nucmech.store.genome import Genome
 from nucmech.store.tables import read_table, write_table
 from nucmech.store.tracks import TrackFile, pool_replicates
-from nucmech.workflow.barriers import starting_point
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

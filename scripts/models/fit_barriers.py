@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
+from nucmech._barrier_inputs import starting_point
 from nucmech.formats.regions import training_chromosomes
 from nucmech.models.barrier_fit import fit_barrier_model
 from nucmech.store.genes import read_genes
 from nucmech.store.genome import Genome
 from nucmech.store.models import write_model
 from nucmech.store.tracks import TrackFile
-from nucmech.workflow.barriers import starting_point
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:

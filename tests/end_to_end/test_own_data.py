@@ -97,7 +97,12 @@ def test_another_footprint_in_vitro_only_with_no_genes_and_awkward_contigs(tmp_p
         "phi": {"inference": "table", "table": "phi.csv"},
         "steps": {"theory": False},
     }
-    printed = snakemake(tmp_path, config=config)
+    targets = ["tables/scores.tsv", "tables/quality/é 1.tsv", "figures/regions/1_6001-9000.png"]
+    targets += ["tracks/sequence.occupancy.bw", "tracks/é 1.energy_phi.bw"]
+    paths = (
+        [] if os.getenv("NUCMECH_DEPLOYMENT_TESTS") else [f"results/génome/{t}" for t in targets]
+    )
+    printed = snakemake(tmp_path, *paths, config=config)
     assert "No genes" in printed
     assert len(list((tmp_path / "mes données").iterdir())) == 2
     results = tmp_path / "results/génome"

@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 from nucmech.genome.genes import Gene, Genes
 from nucmech.genome.scoring import pearson
 from nucmech.genome.tracks import ArrayTrack, by_start, encode
+from nucmech.models.learned import design
 from nucmech.models.learned.pieces import TrainingData, TrainingMap
 from nucmech.models.model import Model, Region
 from nucmech.models.neural import descent, filters, fit, journal
@@ -86,6 +87,12 @@ def test_a_reading_frame_is_marked_from_its_start_to_its_stop_however_it_is_cut(
         np.testing.assert_array_equal(part, marks[first : first + 50])
 
 
+@pytest.fixture(autouse=True, scope="module")
+def compile_once(tmp_path_factory):
+    descent.jax.config.update("jax_compilation_cache_dir", str(tmp_path_factory.mktemp("xla")))
+    descent.jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
+
+
 def simulated(length):
     """One truth, seen sharply by one protocol, and blurred and with a taste for G+C by another."""
     rng, lengths = np.random.default_rng(0), {"training": length, "held_out": 30_000}
@@ -110,9 +117,11 @@ def train(world, folder, passes, threads=1):
     ]
 
 
-def test_two_maps_give_one_energy_and_each_its_own_traits(tmp_path):
+def test_two_maps_give_one_energy_and_each_its_own_traits(tmp_path, monkeypatch):
+    # A hundredth of a genome's steps would not carry the traits far enough.
+    monkeypatch.setattr(design, "traits", lambda slow=design.traits: replace(slow(), pace=0.1))
     truth, genome, genes, _ = world = simulated(120_000)
-    model, protocols = train(world, tmp_path, passes=35)
+    model, protocols = train(world, tmp_path, passes=25)
     found, true = (occupancy(predict(m, genome, genes, "held_out")[1], 147) for m in (model, truth))
     assert pearson([(found, true)]) > 0.85
     sharp, soft = (protocol.traits for protocol in protocols.values())

@@ -4,6 +4,7 @@ import ast
 import re
 import sys
 import tomllib
+from functools import cache
 from itertools import chain
 
 import pytest
@@ -29,14 +30,19 @@ MAY_IMPORT = {
 BROUGHT_BY = {"Bio": "biopython", "llvmlite": "numba", "urllib3": "requests"}
 
 
-def third_party(entry):
+@cache
+def imported_by(path):
     found = set()
-    for path in SOURCES.reach(entry):
-        for node in ast.walk(ast.parse(SOURCES.read(path))):
-            if isinstance(node, ast.Import):
-                found |= {alias.name.split(".")[0] for alias in node.names}
-            elif isinstance(node, ast.ImportFrom):
-                found.add(node.module.split(".")[0])
+    for node in ast.walk(ast.parse(SOURCES.read(path))):
+        if isinstance(node, ast.Import):
+            found |= {alias.name.split(".")[0] for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            found.add(node.module.split(".")[0])
+    return found
+
+
+def third_party(entry):
+    found = set().union(*map(imported_by, SOURCES.reach(entry)))
     found -= {*sys.stdlib_module_names, "nucmech", "snakemake"}
     return {BROUGHT_BY.get(name, name).lower() for name in found}
 
@@ -59,7 +65,7 @@ def test_imports_are_written_so_that_the_digest_sees_them():
 
 
 def test_the_snakefile_needs_only_what_snakemake_brings():
-    for part in ("plan", "resources", "lock", "sources"):
+    for part in ("plan", "resources", "lock", "sources", "terminal"):
         assert third_party(f"nucmech/workflow/{part}.py") <= {"yaml", "jsonschema"}
 
 

@@ -190,7 +190,10 @@ def _interaction(
     phi, resampled = (
         to_phi @ sharpened(log_w, error) for log_w in (fit.weights.log_w, fit.resampled)
     )
-    margin = _Z_95 * resampled.std(axis=1, ddof=1)
+    # Resampling cannot show what the smoothing has flattened; the prior says how much that may be.
+    swayed = np.linalg.solve(fit.information + penalty, response.T)
+    flattened = np.einsum("kd,kd->d", swayed, penalty @ swayed).clip(0)
+    margin = _Z_95 * np.sqrt(resampled.var(axis=1, ddof=1) + flattened)
     settled = smoothing.reach < fitter.start.reach
     found = Interaction(
         distance[shown], phi[shown], margin[shown], smoothing.reach, settled, inflation, error
