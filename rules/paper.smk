@@ -77,7 +77,7 @@ rule plot_metagenes:
 rule tabulate_barriers:
     """Write out the barrier models' landscapes around a lone gene, for Figure 9."""
     input:
-        models=map(model_file, PLAN.among("barriers")),
+        models=list(map(model_file, PLAN.among("barriers"))),
     output:
         table=result("tables/barriers.tsv"),
     log:
@@ -217,7 +217,7 @@ if PLAN.datasets:
         """Put each number that the paper states for Figures 1 and 8 to 10 beside ours."""
         input:
             **occupancies([PLAN.reference, *PAPER_MODELS]),
-            models=map(model_file, PAPER_MODELS),
+            models=list(map(model_file, PAPER_MODELS)),
             metagenes=metagenes(PLAN.datasets) if PLAN.has_genes else [],
             genome=GENOME,
             genes=GENES,

@@ -47,7 +47,7 @@ rule compile_scoreboard:
     input:
         **occupancies(PLAN.models),
         **{f"read {name}": replicates(name) for name in [*PLAN.maps, *PLAN.peers]},
-        models=map(model_file, PLAN.models),
+        models=list(map(model_file, PLAN.models)),
         genome=GENOME,
     output:
         table=result("tables/scoreboard.tsv"),

@@ -98,7 +98,7 @@ rule interactions:
 rule models:
     """Every model's parameter file."""
     input:
-        map(model_file, PLAN.models),
+        list(map(model_file, PLAN.models)),
         RECORD,
 
 

@@ -16,6 +16,7 @@ ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT / "tests/cases"
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 NUCMECH = [Path(sys.executable).with_name("nucmech")]
+THOROUGH = bool(os.getenv("NUCMECH_DEPLOYMENT_TESTS"))
 QUICK = {"steps": dict.fromkeys(["theory", "interactions", "energies", "learned"], False)}
 
 

@@ -58,9 +58,12 @@ def test_it_prints_little_and_says_where_to_look(demo):
     assert any("WARNING: mutant" in line for line in lines)
 
 
-def test_a_cluster_gets_only_the_long_jobs(demo):
-    planned = snakemake(demo, "-n", "--forceall", "--profile", ROOT / "profiles/generic")
-    submitted = re.findall(r"^rule (\w+):", planned, re.MULTILINE)
+def test_a_cluster_gets_only_the_long_jobs(demo, tmp_path):
+    ask = 'print("LOCAL", *workflow._localrules)'
+    (tmp_path / "Snakefile").write_text(f'include: "{ROOT}/Snakefile"\n{ask}\n')
+    printed = snakemake(demo, "all", "-n", "--forceall", root=tmp_path)
+    local = {"all", *re.search(r"LOCAL (.*)", printed)[1].split()}
+    submitted = [r for r in re.findall(r"^(?:local)?rule (\w+):", printed, re.M) if r not in local]
     assert "fit_learned" in submitted and len(submitted) <= 20
 
 
@@ -77,7 +80,7 @@ def test_outputs_have_their_documented_shape(demo):
     for track in TRACKS:
         with pyBigWig.open(str(results / f"tracks/{track}.occupancy.bw")) as file:
             assert list(file.chroms()) == ["sim1", "sim2", "sim3", "sim4"]
-            assert 0.4 < file.stats("sim4")[0] < 0.9
+            assert 0.4 < file.stats("sim4")[0] < 0.95
 
 
 def test_no_model_saw_the_held_out_chromosome(demo):

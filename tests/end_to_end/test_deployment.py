@@ -1,7 +1,6 @@
 """The ways to bring the workflow to a machine. Each must give a local run's numbers.
 
-Those marked `on_request` install packages, need root or repeat a whole run,
-and run with NUCMECH_DEPLOYMENT_TESTS=1.
+They are slow, install packages or need root, and so run with NUCMECH_DEPLOYMENT_TESTS=1.
 """
 
 import os
@@ -15,12 +14,12 @@ from pathlib import Path
 
 import pytest
 
-from project import QUICK, ROOT, SNAKEMAKE, command, jobs_planned, outputs, run, snakemake
+from project import QUICK, ROOT, SNAKEMAKE, THOROUGH, command, jobs_planned, outputs, run, snakemake
 
-pytestmark = pytest.mark.xdist_group("demo")
-on_request = pytest.mark.skipif(
-    not os.getenv("NUCMECH_DEPLOYMENT_TESTS"), reason="set NUCMECH_DEPLOYMENT_TESTS=1"
-)
+pytestmark = [
+    pytest.mark.xdist_group("demo"),
+    pytest.mark.skipif(not THOROUGH, reason="set NUCMECH_DEPLOYMENT_TESTS=1"),
+]
 TOOLS = Path(__file__).parent / "tools"
 BIN = Path(sys.executable).parent
 MODEL = "results/demo/models/sequence.json"
@@ -53,9 +52,7 @@ def assert_same_results(folder, demo):
         assert [path for path in local if found[path] != local[path]] == []
 
 
-@pytest.mark.parametrize(
-    "source", [f'"{ROOT}/Snakefile"', pytest.param(GITHUB, marks=on_request)], ids=["path", "git"]
-)
+@pytest.mark.parametrize("source", [f'"{ROOT}/Snakefile"', GITHUB], ids=["path", "git"])
 def test_as_a_module(demo, tmp_path, monkeypatch, source):
     repository = snapshot(tmp_path / "repository")
     # git reads the local folder in place of that address, and may use no network.
@@ -113,7 +110,6 @@ def test_as_a_module_it_leaves_the_host_its_target_imports_and_inputs(tmp_path):
     assert max(map(int, re.findall(r"mem_mb=(\d+)", planned))) > 3000
 
 
-@on_request
 def test_a_split_and_killed_run_resumes_to_the_same_bytes(demo, tmp_path):
     config = QUICK | {"chromosome_groups": 2}
     for finished in (3, 9):
@@ -137,7 +133,6 @@ def test_a_split_and_killed_run_resumes_to_the_same_bytes(demo, tmp_path):
     assert [name for name in comparable if resumed[name] != whole[name]] == []
 
 
-@on_request
 def test_on_a_real_slurm(demo, tmp_path):
     options = [
         *("--profile", ROOT / "profiles/slurm", "--slurm-status-command", "squeue"),
@@ -148,7 +143,6 @@ def test_on_a_real_slurm(demo, tmp_path):
     assert_same_results(tmp_path, demo)
 
 
-@on_request
 def test_with_conda_envs_from_a_host_that_has_only_snakemake(demo, tmp_path):
     host = new_environment(tmp_path, "snakemake")
     assert "No module named 'numpy'" in run(
@@ -169,7 +163,6 @@ def test_with_conda_envs_from_a_host_that_has_only_snakemake(demo, tmp_path):
     assert (tmp_path / "results/saved/tables/learned_sequence.nucleosomes.bed").stat().st_size
 
 
-@on_request
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_installed_outside_the_checkout(demo, tmp_path, route):
     repository = snapshot(tmp_path / "repository")

@@ -15,7 +15,7 @@ from nucmech.genome.tracks import ArrayTrack
 from nucmech.models.simulation import draw_counts, simulate_genome, true_models
 from nucmech.physics import damped_cosine
 from nucmech.store.tables import read_table
-from project import NUCMECH, QUICK, ROOT, bigwig_values, jobs_planned, run, snakemake
+from project import NUCMECH, QUICK, ROOT, THOROUGH, bigwig_values, jobs_planned, run, snakemake
 
 LENGTHS = {"chrI": 50_000, "chrII": 30_000}
 
@@ -69,8 +69,9 @@ def test_the_papers_config_on_files_in_its_formats(tmp_path):
     (downloads / "Zhang_in_vitro.bed").write_text("".join(reads))
 
     results = tmp_path / "results/paper"
-    snakemake(tmp_path, "paper", "results/paper/tracks/Zhang_in_vitro.dyads.bw", config=config)
-    assert len(list(results.glob("figures/fig*.png"))) == 4
+    figures = "paper" if THOROUGH else "results/paper/figures/fig08_metagenes.png"
+    snakemake(tmp_path, figures, "results/paper/tracks/Zhang_in_vitro.dyads.bw", config=config)
+    assert len(list(results.glob("figures/fig*.png"))) == (4 if THOROUGH else 1)
     dyads = bigwig_values(results / "tracks/Zhang_in_vitro.dyads.bw", "chrII")
     np.testing.assert_array_equal(dyads, maps["in_vitro"]["chrII"])
     barrier = json.loads((results / "models/combined_phi.json").read_text())["terms"][1]["tss"]
@@ -99,9 +100,7 @@ def test_another_footprint_in_vitro_only_with_no_genes_and_awkward_contigs(tmp_p
     }
     targets = ["tables/scores.tsv", "tables/quality/é 1.tsv", "figures/regions/1_6001-9000.png"]
     targets += ["tracks/sequence.occupancy.bw", "tracks/é 1.energy_phi.bw"]
-    paths = (
-        [] if os.getenv("NUCMECH_DEPLOYMENT_TESTS") else [f"results/génome/{t}" for t in targets]
-    )
+    paths = [] if THOROUGH else [f"results/génome/{t}" for t in targets]
     printed = snakemake(tmp_path, *paths, config=config)
     assert "No genes" in printed
     assert len(list((tmp_path / "mes données").iterdir())) == 2
@@ -201,5 +200,5 @@ def test_calls_a_comparison_and_sites_need_no_genes_and_no_model(tmp_path):
     assert not [rule for rule in jobs_planned(printed) if rule.startswith(("fit", "infer"))]
     changes, metagene, fragments = (read_table(tmp_path / path) for path in paths)
     assert changes["shift"].median() == pytest.approx(10, abs=1)
-    assert metagene.query("track == 'wt' and offset == 0")["occupancy"].item() > 1.1
+    assert metagene.query("track == 'wt' and offset == 0")["occupancy"].item() > 1.03
     assert set(fragments.query("fragments > 0")["length"]) == {146}

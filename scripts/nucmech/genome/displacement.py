@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
@@ -10,7 +11,7 @@ from nucmech.arrays import Bools, Floats
 
 # In footprints. A moved nucleosome's reads spill past its own footprint.
 REACH = 0.61
-_WINDOWS, _SOUGHT_SHIFTS, _FURTHEST, _BLUR = (0.5, 0.58), (0.068, 0.136, 0.204), 0.4, 0.08
+_WINDOWS, _SOUGHT_SHIFTS, _FURTHEST, _BLUR = (0.5, 0.58), (0.068, 0.136, 0.204), 0.4, 0.06
 _SHARPEST_BP = 0.6
 # Keeps the periods that a shift hides from being unmixed as noise.
 _RIDGE = 0.15
@@ -37,9 +38,21 @@ def scores(pooled: Floats, footprint: int) -> Iterator[tuple[Floats, Bools]]:
 
 
 def shifts(control: Floats, treated: Floats, footprint: int) -> Floats:
-    """In bp: the move that lays each blurred control profile best on the treated one."""
-    size, furthest = fft.next_fast_len(2 * control.shape[1]), round(_FURTHEST * footprint)
-    blur = np.exp(-((2 * np.pi * fft.rfftfreq(size) * _BLUR * footprint) ** 2))
-    overlap = fft.irfft(fft.rfft(treated, size) * fft.rfft(control, size).conj() * blur, size)
+    """In bp: the move that makes the two blurred profiles most alike.
+
+    Each goes half the way under a fixed window. A window that moved too would favour no move.
+    """
+    first, second = (
+        gaussian_filter1d(rows, _BLUR * footprint, axis=1) for rows in (control, treated)
+    )
+    furthest = 2 * int(_FURTHEST * footprint / 2)
+    width = control.shape[1] - furthest
     lags = np.arange(-furthest, furthest + 1)
-    return lags[overlap[:, lags].argmax(axis=1)].astype(float)
+    starts = furthest // 2 - lags // 2
+    windows = [sliding_window_view(rows, width, axis=1) for rows in (first, second)]
+    norms = [np.sqrt(np.einsum("csw,csw->cs", one, one)) + 1e-150 for one in windows]
+    likeness = [
+        np.einsum("cw,cw->c", windows[0][:, a], windows[1][:, b]) / norms[0][:, a] / norms[1][:, b]
+        for a, b in zip(starts, starts + lags, strict=True)
+    ]
+    return lags[np.argmax(likeness, axis=0)].astype(float)
