@@ -19,12 +19,13 @@ with job(snakemake):
     inputs, params, output = snakemake.input, snakemake.params, snakemake.output
     genome, genes = Genome(inputs.genome), read_genes(inputs.genes)
     masks = [TrackFile(inputs[f"density {name}"]) for name in params.signals]
-    control, treated = (
-        JointlyMasked(
-            pool_replicates(inputs[f"read {name}"], signal, params.footprint).coverage, *masks
-        )
-        for name, signal in params.signals.items()
-    )
+
+    def coverage(paths: list[str], signal: str) -> JointlyMasked:
+        return JointlyMasked(pool_replicates(paths, signal, params.footprint).coverage, *masks)
+
+    sides = [(inputs[f"read {name}"], signal) for name, signal in params.signals.items()]
+    control, treated = (coverage(*side) for side in sides)
+    replicates = [[coverage([path], signal) for path in paths] for paths, signal in sides]
     metagenes, heat_map = profile_changes(control, treated, genes)
     write_table(output.metagene, metagenes)
     write_table(output.heat_map, heat_map)
@@ -36,5 +37,6 @@ with job(snakemake):
         lambda track: fit_barrier_model(base, genome, genes, track, chroms, settings, threads),
         control,
         treated,
+        replicates,
     )
     write_table(output.barriers, barriers)

@@ -19,7 +19,9 @@ _PACKAGE = Path(__file__).resolve().parent
 BUNDLE = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle").is_dir() else _PACKAGE.parents[1]
 _CONFIG = Path("config.yaml")
 _CONFIG_FLAGS = ("--configfile", "--configfiles")
+# With these, what Snakemake prints is what the user asks for.
 _FOR_EVERYTHING = {FULL_OUTPUT, "--verbose", "-p", "--printshellcmds", "-n", "--dry-run", "--lint"}
+_FOR_EVERYTHING |= {"--dag", "--rulegraph", "--filegraph", "--summary", "--list-rules", "--report"}
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ from nucmech.analysis.nucleosomes import call_table, gene_table
 from nucmech.genome.coverage import Coverage
 from nucmech.genome.genes import Gene, Genes
 from nucmech.genome.preprocessing import Map
-from nucmech.genome.tracks import ArrayTrack
+from nucmech.genome.tracks import ArrayTrack, PooledTrack
 from nucmech.models.barrier_fit import fit_barrier_model
 from nucmech.models.barriers import Barrier, GeneBarriers
 from nucmech.models.model import Model
@@ -157,6 +157,9 @@ def test_a_change_of_barrier_is_recovered_and_its_interval_has_the_right_width()
         error = ((found["high"] - found["low"]) / 3.92).mean()
         assert abs(found["change"].mean() - truth) < error
         assert 0.5 < found["change"].std() / error < 1.6
+    cultures = [[sample(height, -60.0) for height in pair] for pair in ((3.7, 4.3), (2.7, 3.3))]
+    row = barrier_changes(fit, *map(PooledTrack, cultures), cultures).iloc[0]
+    assert row["high"] - row["change"] == pytest.approx(4.303 * 0.3 * 2**0.5, rel=0.3)
     metagenes, heat_map = profile_changes(sample(4.0, -60.0), sample(2.0, -60.0), genes)
     assert metagenes.query("anchor == 'tss' and offset == -80")["low"].item() > 0
     assert len(heat_map) == len(genes) and heat_map[-80].mean() > 0.1

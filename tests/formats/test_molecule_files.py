@@ -7,6 +7,7 @@ import pytest
 from nucmech.errors import InputError
 from nucmech.formats.exports import write_blocks
 from nucmech.formats.molecules.importing import import_molecules
+from nucmech.formats.phi import read_phi
 from nucmech.genome.molecules import CHROMOSOME_STEP, MoleculeTrack
 from nucmech.settings import Reading
 from nucmech.store.molecules import read_molecules, write_molecules
@@ -105,3 +106,9 @@ def test_blocks_give_dyads_and_tracks_that_follow_the_data(tmp_path):
 def test_bad_files_are_refused_with_the_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, text)
+
+
+def test_phi_from_molecules_serves_as_a_table_that_reaches_past_the_footprint(tmp_path):
+    rows = "".join(f"{distance}\t{distance / 100}\t0\t9\n" for distance in range(120, 400))
+    (path := tmp_path / "phi.tsv").write_text("distance\tphi\tlow\thigh\n" + rows)
+    assert read_phi(path, 147).tolist() == [distance / 100 for distance in range(147, 400)]

@@ -1,10 +1,11 @@
 """What changed around genes between two conditions: profiles, positions and barriers."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from nucmech.analysis.gene_views import HEAT_MAP_STEP
 from nucmech.analysis.nucleosomes import ARRAY_LENGTH, numbered
@@ -66,9 +67,15 @@ def position_changes(changes: pd.DataFrame, genes: Genes, footprint: int) -> pd.
 
 
 def barrier_changes(
-    fit: Callable[[Track], FittedBarriers], control: Track, treated: Track
+    fit: Callable[[Track], FittedBarriers],
+    control: Track,
+    treated: Track,
+    replicates: Sequence[Sequence[Track]] = (),
 ) -> pd.DataFrame:
-    """Each fitted height and offset. The 95% interval is that of resampling genes, in pairs."""
+    """Each fitted height and offset, with a 95% interval for its change.
+
+    That covers resampling genes, in pairs, and the scatter of each side's `replicates`.
+    """
     try:
         first, second = fit(control), fit(treated)
     except NucmechError as error:
@@ -77,6 +84,11 @@ def barrier_changes(
     names = dict.fromkeys([*first.influence, *second.influence])
     effects = [second.influence.get(name, 0) - first.influence.get(name, 0) for name in names]
     margins, rows = _Z_95 * np.sqrt(np.square(np.array(effects)).sum(axis=0)), []
+    if freedom := sum(len(side) - 1 for side in replicates):
+        sides = zip((first, second), replicates, strict=True)
+        scatter = sum(len(side) * np.var([*map(one.refit, side)], axis=0) for one, side in sides)
+        variance = scatter / freedom * sum(1 / len(side) for side in replicates)
+        margins = np.hypot(margins, stdtrit(freedom, 0.975) * np.sqrt(variance))
     for index, (anchor, quantity) in enumerate(first.free):
         before, after = (
             getattr(getattr(one.model.term(GeneBarriers), anchor), quantity)

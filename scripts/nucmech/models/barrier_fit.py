@@ -49,11 +49,15 @@ class _Piece:
 
 
 class FittedBarriers(NamedTuple):
-    """`influence` has each gene's first-order effect on each of the `free` parameters."""
+    """`influence` has each gene's first-order effect on each of the `free` parameters.
+
+    `refit` gives, to first order, how they would move if fitted to another track.
+    """
 
     model: Model
     free: list[tuple[Anchor, str]]
     influence: dict[str, Floats]
+    refit: Callable[[Track], Floats]
 
 
 def flat_model(name: str, footprint: int, phi: Floats, words: Model | None) -> Model:
@@ -92,7 +96,7 @@ def fit_barrier_model(
         return replace(base, terms=(*base.terms, GeneBarriers(ends["tss"], ends["tts"])), mu=mu)
 
     if not free:
-        return FittedBarriers(build([]), free, {})
+        return FittedBarriers(build([]), free, {}, lambda track: np.empty(0))
     with_genes = [
         tile
         for tile in tiles({chrom: sequence.lengths[chrom] for chrom in training}, _PIECE_BP)
@@ -142,8 +146,14 @@ def fit_barrier_model(
         effects = (misses - misses.mean(axis=0)) @ response.T / len(names)
         for name, effect in zip(names, effects, strict=True):
             influence[name] += effect
+
+    def refit(track: Track) -> Floats:
+        profiles = (metagene(gene_windows(track, genes, e, chosen).values).profile for e in ends)
+        misses = [profile - targets[end] for end, profile in zip(ends, profiles, strict=True)]
+        return np.hstack(responses) @ np.nan_to_num(np.concatenate(misses))
+
     model = replace(build(fit.x), trained_on=base.trained_on | facts)
-    return FittedBarriers(model, free, dict(influence))
+    return FittedBarriers(model, free, dict(influence), refit)
 
 
 def _differences(residuals: _Function, scale: Floats) -> _Function:
