@@ -87,12 +87,12 @@ rule compare_at_genes:
         timing("compare_at_genes/{comparison}")
     wildcard_constraints:
         comparison=one_of(PLAN.comparisons if PLAN.has_genes else []),
-    localrule: is_brief("fit_barriers")
+    localrule: is_brief("compare_at_genes")
     conda:
         "../envs/compute.yaml"
-    threads: threads_for("fit_barriers")
+    threads: 1
     resources:
-        **needs("fit_barriers"),
+        **needs("compare_at_genes"),
     params:
         signals=signals,
         settings=lambda w: PLAN.barrier_settings(barrier_model(w)),

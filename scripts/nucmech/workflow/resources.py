@@ -54,6 +54,7 @@ COSTS = {
     "whole_genome": Cost(mb_per_mbp=20, seconds_per_mbp=1, cap_mbp=150),
     "configuration": Cost(mb_per_longest_mbp=9, seconds_per_mbp=0.3),
     "compare": Cost(mb_per_mbp=12, seconds_per_mbp=1),
+    "compare_at_genes": Cost(900, 20, base_seconds=10, seconds_per_mbp=0.5, cap_mbp=150),
     "export": Cost(seconds_per_mbp=0.2),
 }
 
