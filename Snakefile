@@ -10,6 +10,7 @@ report: "report/workflow.rst"
 
 include: "rules/core.smk"
 include: "rules/common.smk"
+include: "rules/lookups.smk"
 # The stages, in the order that data flows.
 include: "rules/inputs.smk"
 include: "rules/preprocessing.smk"

@@ -219,7 +219,3 @@ wildcard_constraints:
     track=one_of([*PLAN.maps, *PLAN.trainers, *PLAN.saved]),
     region=one_of(PLAN.regions),
     group=r"\d+",
-
-
-def map_file(wildcards):
-    return PLAN.entries[wildcards.dataset]["files"][int(wildcards.replicate) - 1]

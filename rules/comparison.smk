@@ -1,23 +1,5 @@
 # What changed between two data sets.
 
-
-def compared(wildcards):
-    """The control's name, and the treated's."""
-    return [PLAN.comparisons[wildcards.comparison][side] for side in ("control", "treated")]
-
-
-def signals(wildcards):
-    return {name: PLAN.entries[name]["signal"] for name in compared(wildcards)}
-
-
-def barrier_model(wildcards):
-    return PLAN.comparisons[wildcards.comparison]["model"]
-
-
-def changes(table):
-    return result(f"tables/compare/{{comparison}}.{table}.tsv")
-
-
 CHANGES_AT_GENES = {t: changes(t) for t in ("metagene", "heat_map", "positions", "barriers")}
 
 

@@ -9,10 +9,6 @@ MOLECULE_TABLES = {
 }
 
 
-def stored_molecules(dataset):
-    return [work(f"molecules/{dataset}/{n + 1}.npz") for n in range(len(replicates(dataset)))]
-
-
 rule read_molecules:
     """Read one file's molecules and footprints, and count their dyads."""
     input:

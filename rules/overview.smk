@@ -24,13 +24,6 @@ OPENING = (
 )
 
 
-def captions():
-    return {
-        path: (part, name, Path(bundled(f"report/{caption}.rst")).read_text(encoding="utf-8"))
-        for path, (part, name, caption) in FIGURES.items()
-    }
-
-
 rule render_index:
     """Set inputs, warnings, figures, scores and links on one page that opens offline."""
     input:
