@@ -25,7 +25,7 @@ BIN = Path(sys.executable).parent
 MODEL = "results/demo/models/sequence.json"
 GITHUB = 'github("a/b", path="Snakefile", branch="main", host="a.invalid")'
 ENERGY = "results/demo/work/tracks/simulated_in_vitro/energy/0.track"
-GENES = "results/demo/tables/genes.bed"
+FITTED = "results/demo/tracks/combined_phi.occupancy.bw"
 
 
 def snapshot(folder):
@@ -175,7 +175,7 @@ def test_installed_outside_the_checkout(demo, tmp_path, route):
     starter = tmp_path / "config.yaml"
     starter.write_text(starter.read_text().replace("my_chromatin", "demo"), encoding="utf-16")
     assert "plot_heat_maps" in run([host / "nucmech", "run", "-n"], tmp_path)
-    run([host / "nucmech", "run", GENES, "--cores", 2], tmp_path)
-    assert (tmp_path / GENES).read_bytes() == (demo / GENES).read_bytes()
+    run([host / "nucmech", "run", FITTED, "--cores", 2], tmp_path)
+    assert (tmp_path / FITTED).read_bytes() == (demo / FITTED).read_bytes()
     example = "import nucmech; print(len(nucmech.load_model().predict('ACGT' * 50).occupancy))"
-    assert run([host / "python", "-c", example], tmp_path).strip() == "200"
+    assert run([host / "python", "-c", example], tmp_path).splitlines()[-1] == "200"

@@ -1,5 +1,7 @@
 """Maps as aligners and other tools really write them, and the account of every record."""
 
+from itertools import pairwise
+
 import numpy as np
 import pysam
 import pytest
@@ -89,6 +91,12 @@ def test_a_count_per_bin_is_shared_among_its_bases(tmp_path):
             and notes["counts"]
             and not notes["raw_counts"]
         )
+
+
+def test_bins_are_seen_although_a_few_are_a_base_short(tmp_path):
+    edges = np.linspace(0, 9973, 134).astype(int)
+    text = "".join(f"chr1\t{a}\t{b}\t{1 + a % 7}\n" for a, b in pairwise(edges))
+    assert dyads(tmp_path, text, "occupancy")[1]["bin_bp"] == 75
 
 
 def test_two_tracks_on_one_chromosome_are_refused_and_one_on_each_is_not(tmp_path):

@@ -1,8 +1,10 @@
 """From a file's records to places on its assembly: all formats' checks, filters and counts."""
 
 import logging
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from math import gcd
 
 import numpy as np
 
@@ -19,7 +21,7 @@ log = logging.getLogger(__name__)
 
 LONGEST_FRAGMENT = 2000  # Longer ones share the histogram's last bin.
 _LARGEST_VALUE = 1e30
-_FEWEST_BINS = 3
+_FEWEST_BINS, _NEARLY_ALL, _MOST_SINGLE_BASES = 3, 0.95, 1000
 _PAST_THE_END = "past the chromosome's end"
 _REMEDY = "Use the genome that it was made on, or give the data set a liftOver chain from there."
 
@@ -44,7 +46,7 @@ class Placer:
         self._unknown: dict[str, None] = {}
         self._on_assembly, self._past_example = 0, ""
         self._track_of: dict[str, int] = {}
-        self._sound = self._binned = self._bin_bp = 0
+        self._sound, self._widths = 0, Counter[int]()
         self.account = Account(path)
         self.dropped = self.account.dropped
         self.fragment_lengths = np.zeros(LONGEST_FRAGMENT + 1)
@@ -82,17 +84,19 @@ class Placer:
 
     @property
     def bin_bp(self) -> int:
-        """The width that all a track's intervals are multiples of."""
-        return self._bin_bp if self._binned >= _FEWEST_BINS else 1
+        """The width that all a track's intervals are multiples of, or else that nearly all have."""
+        if (total := self._widths.total()) < _FEWEST_BINS:
+            return 1
+        commonest, count = self._widths.most_common(1)[0]
+        shared = gcd(*self._widths)
+        return commonest if shared == 1 and count >= _NEARLY_ALL * total else shared
 
     def _note_bins(self, records: Records) -> None:
-        if not self._options.is_sequenced and self._bin_bp != 1:
+        if not self._options.is_sequenced and self._widths[1] < _MOST_SINGLE_BASES:
             # A chromosome's last bin may be cut short.
             whole = (records.value != 0) & (records.end < self._assembly.sizes[records.chrom])
-            self._bin_bp = int(
-                np.gcd.reduce((records.end - records.start)[whole], initial=self._bin_bp)
-            )
-            self._binned += int(whole.sum())
+            widths, counts = np.unique((records.end - records.start)[whole], return_counts=True)
+            self._widths.update(dict(zip(widths.tolist(), counts.tolist(), strict=True)))
 
     def _check_one_track(self, records: Records) -> None:
         """Some tools begin a track for each chromosome, which does no harm."""
