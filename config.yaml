@@ -12,6 +12,7 @@ independent_maps: []  # like datasets, but only used to score the models and jud
 peers: []  # other tools' predicted occupancy, to score beside ours; docs/scoreboard.md has the keys
 downloads: downloads  # where addresses are saved; a file already there is checked, not fetched
 exclude: []  # regions to mask: BED files, or typed as in a genome browser, "chrXII:451,001-469,000"
+only: []  # regions or peaks, given likewise, to which the run is limited; empty is the whole genome
 holdout: []  # chromosomes that no fit sees; without any, scores are on the training data
 compare: []  # each has a name, and the data sets that are its control and its treated
 sites: []  # each has a name, and a BED file of places to align the maps on
@@ -32,6 +33,7 @@ dataset_defaults:
   tag_frame: null  # molecular or stored: along which strand footprints are counted; null asks the file
   templates: null  # the FASTA of a library of short templates, if the data set lies on those
   cuts_at: null  # bp from the dyad where DNA is cut: null for MNase, 0 for H4-S47C, 52.5 for slide-seq
+  enriched: false  # true for ATAC-seq, CUT&RUN and ChIP, whose peaks are signal and not pile-ups
   with_phi: false  # true compares this in vivo map with the _phi models, and fits them to the first
 
 compare_defaults:  # what each entry of `compare` gets unless it says otherwise
@@ -47,6 +49,7 @@ site_defaults:  # and each entry of `sites`
 # ---- Optional stages. Switch off what you do not need; their targets stay available. ----
 
 steps:
+  models: true  # every fitted model, with its tracks and scores, and the paper's figures and claims
   theory: true  # Figures 2 to 7, which need no data
   interactions: true  # Phi estimated from each data set
   energies: true  # each data set's energies, with and without Phi

@@ -58,5 +58,5 @@ sequence: {train_on: Zhang_in_vitro}
 barriers: {train_on: Kaplan_in_vivo}
 
 # The paper holds out no chromosome and masks nothing.
-preprocessing: {pile_up: null, gap: null, max_occupancy: 0.999999}
+preprocessing: {pile_up: null, gap: null, drop_single_counts: true, max_occupancy: 0.999999}
 steps: {interactions: false, energies: false, learned: false}

@@ -17,6 +17,7 @@ datasets:
 
 holdout: [chr3]
 sequence: {from: in_vitro}
+preprocessing: {pile_up: 5, gap: 500, drop_single_counts: true}
 predict: {models: [neural_sequence, learned_sequence]}
 steps: {theory: false, interactions: false, energies: false, neural: true}
 neural: {passes: 8}  # one sparse map holds less to learn than three

@@ -50,6 +50,7 @@ $defs:
     tag_frame: {enum: [molecular, stored, null]}
     templates: *optional_file
     cuts_at: {type: [number, "null"], minimum: 0, maximum: 1000}
+    enriched: *flag
     with_phi: *flag
   datasets: &datasets
     type: array
@@ -124,19 +125,37 @@ properties:
   site_defaults: {<<: *section, properties: *site_options}
   downloads: *text
   exclude: {type: array, uniqueItems: true, items: *file}  # or typed regions
+  only: {type: array, uniqueItems: true, items: *file}
   holdout: {type: array, items: *text}
   regions: *regions
   footprint: {type: integer, minimum: 10, maximum: 1000}
   dataset_defaults: {<<: *section, properties: *reading_options}
   steps:
     <<: *section
-    properties: {theory: *flag, interactions: *flag, energies: *flag, learned: *flag, neural: *flag}
+    properties:
+      models: *flag
+      theory: *flag
+      interactions: *flag
+      energies: *flag
+      learned: *flag
+      neural: *flag
   preprocessing:
     <<: *section
     properties:
-      pile_up: {type: [number, "null"], exclusiveMinimum: 1}
-      gap: {type: [integer, "null"], minimum: 1}
-      drop_single_counts: *flag
+      pile_up:
+        type: [number, integer, string, "null"]
+        exclusiveMinimum: 1
+        pattern: "^auto$"
+        description: a number, null or auto
+      gap:
+        type: [integer, string, "null"]
+        minimum: 1
+        pattern: "^auto$"
+        description: a whole number, null or auto
+      drop_single_counts:
+        type: [boolean, string]
+        pattern: "^auto$"
+        description: true, false or auto
       sigma: {type: number, minimum: 0, maximum: 100}
       max_occupancy: {type: number, exclusiveMinimum: 0, maximum: 0.999999}
   phi:

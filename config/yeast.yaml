@@ -21,6 +21,7 @@ datasets:
         sha256: c0766528256d1011b3444f9105b371a3de8c74af6035906cea5f2d4b2ae04df7
 
 sequence: {from: in_vitro}
+preprocessing: {pile_up: 5, gap: 500, drop_single_counts: true}  # single counts go, as in the paper
 
 exclude: ["chrXII:451001-469000"]  # the rDNA repeat
 holdout: [chrII, chrXIV, chrXVI]

@@ -2,6 +2,7 @@ channels: [conda-forge, bioconda, nodefaults]
 dependencies:
   - python=3.11
   - threadpoolctl=3.6.0
+  - python-blosc=1.11.4
   - biopython=1.88
   - h5py=3.16.0
   - numpy=2.4.6

@@ -2,6 +2,7 @@ channels: [conda-forge, bioconda, nodefaults]
 dependencies:
   - python=3.11
   - threadpoolctl=3.6.0
+  - python-blosc=1.11.4
   - numba=0.65.1
   - numpy=2.4.6
   - pandas=3.0.5

@@ -14,6 +14,7 @@ import yaml
 from packaging.requirements import Requirement
 
 from nucmech.workflow.bootstrap import SNAKEFILE_MODULES
+from nucmech.workflow.record import pip_name
 from nucmech.workflow.sources import Sources
 from project import ROOT
 
@@ -82,7 +83,7 @@ def third_party(entry):
 
 def env_pins(name):
     listed = yaml.safe_load((ROOT / "envs" / f"{name}.yaml").read_text())["dependencies"]
-    return dict(pin.replace("-base", "").split("=") for pin in listed)
+    return {pip_name(name): version for name, version in (pin.split("=") for pin in listed)}
 
 
 def layer_of(path):

@@ -77,6 +77,8 @@ class Plan:
         self.regions = {slug(region): region for region in config["regions"]}
         self.excluded_files = [entry for entry in config["exclude"] if _is_file(entry)]
         self.excluded_regions = [entry for entry in config["exclude"] if not _is_file(entry)]
+        self.only_files = [entry for entry in config["only"] if _is_file(entry)]
+        self.only_regions = [entry for entry in config["only"] if not _is_file(entry)]
         self.comparisons = comparisons(config, {name: measured[name] for name in self.on_genome})
         self.sites = site_sets(
             config,
@@ -108,6 +110,7 @@ class Plan:
             yield from filter(None, (*entry["files"], entry["chain"], entry["templates"]))
         yield from (entry["file"] for entry in self.sites.values())
         yield from self.excluded_files
+        yield from self.only_files
         sources = [*self.saved.values(), config["sequence"]["from"]]
         yield from (entry for entry in sources if entry and entry not in SHIPPED)
 
@@ -282,7 +285,7 @@ def reading(entry: Config, footprint: int) -> Reading:
 
 
 def _is_file(entry: FileEntry) -> bool:
-    """Whether an entry of `exclude` names a file, and is not a typed region."""
+    """Whether an entry of `exclude` or `only` names a file, and is not a typed region."""
     return bool(as_download(entry)) or Path(str(entry)).expanduser().is_file()
 
 

@@ -15,6 +15,11 @@ from nucmech.file_entries import checksum
 # `tables` covers the columns of every TSV and BED file in the results.
 FORMATS = {"run": 1, "tables": 1}
 _CONDA_ENVS = ("fetch", "files", "compute", "plot", "neural")
+_PIP_NAMES = {"matplotlib-base": "matplotlib", "python-blosc": "blosc"}
+
+
+def pip_name(conda_name: str) -> str:
+    return _PIP_NAMES.get(conda_name, conda_name)
 
 
 def env_pins(bundled: Callable[[str], str], env: str) -> dict[str, str]:
@@ -38,7 +43,7 @@ def software_versions(pins: Mapping[str, str], conda: bool) -> dict[str, str | N
     found: dict[str, str | None] = {"python": platform.python_version()}
     for name in sorted(pins.keys() - found.keys()):
         try:
-            found[name] = metadata.version(name.removesuffix("-base"))
+            found[name] = metadata.version(pip_name(name))
         except metadata.PackageNotFoundError:
             found[name] = None
     return found

@@ -17,7 +17,7 @@ from nucmech.workflow.job_log import NOTE, WARNING
 from nucmech.workflow.lock import lock
 from nucmech.workflow.needs import check_packages
 from nucmech.workflow.plan import Plan
-from nucmech.workflow.record import env_pins
+from nucmech.workflow.record import env_pins, pip_name
 from nucmech.workflow.refusal import message_alone
 
 _MATCHES_NOTHING = "(?!)"
@@ -81,7 +81,7 @@ def _packages(rules: list[Any], bundled: Bundled) -> dict[str, list[str]]:
     for rule in rules:
         env = Path(str(rule.conda_env))
         if env.parent == Path("../envs"):  # A host may give a rule another.
-            names = [name.removesuffix("-base") for name in env_pins(bundled, env.stem)]
+            names = [pip_name(name) for name in env_pins(bundled, env.stem)]
             packages[rule.name] = [name for name in names if name != "python"]
     return packages
 
