@@ -14,6 +14,7 @@ report: "report/workflow.rst"
 include: "rules/bootstrap.smk"
 include: "rules/common.smk"
 # The stages, in the order that data flows.
+include: "rules/simulation.smk"
 include: "rules/inputs.smk"
 include: "rules/preprocessing.smk"
 include: "rules/inference.smk"

@@ -1,39 +1,8 @@
 # Read the user's files, and check them.
 #
-# Needs: the genome, genes and maps that the config names; with no genome, they are simulated
+# Needs: the genome, genes and maps that the config names
 # Makes: {WORK}/genome.fa, and {WORK}/genes.json
 #        {WORK}/tracks/{dataset}/read/{replicate}.track, each replicate's counts per dyad
-
-from nucmech.settings import Simulation, typed
-from nucmech.workflow.demo import SAMPLES
-
-if PLAN.simulated:
-
-    rule simulate:
-        """Write a simulated genome, genes and maps as ordinary input files, and their truth."""
-        output:
-            genome=f"{RESULTS}/simulated/genome.fa",
-            genes=f"{RESULTS}/simulated/genes.bed",
-            maps=[f"{RESULTS}/simulated/{name}.bedGraph" for name in SAMPLES],
-            molecules=f"{RESULTS}/simulated/molecules.bed",
-            truth=[f"{RESULTS}/simulated/true_{name}.json" for name in SAMPLES],
-        log:
-            f"{RESULTS}/logs/simulate.log",
-        benchmark:
-            f"{RESULTS}/benchmarks/simulate.tsv"
-        localrule: COST.is_brief("simulate")
-        conda:
-            "../envs/compute.yaml"
-        threads: 1
-        resources:
-            **COST.resources("simulate"),
-        params:
-            settings=typed(Simulation, config["simulation"]),
-            formula=PLAN.formula,
-            footprint=config["footprint"],
-            code=code_digest("inputs/simulate"),
-        script:
-            "../scripts/inputs/simulate.py"
 
 
 rule fetch:
