@@ -46,6 +46,14 @@ COSTS = {
     "theory": Cost(base_mb=900, base_seconds=20),
     "simulate": Cost(mb_per_mbp=1, mb_per_longest_mbp=17, seconds_per_mbp=2),
     "read_genome": Cost(seconds_per_input_mb=0.1),
+    "align": Cost(
+        base_mb=1000,
+        mb_per_mbp=6,
+        base_seconds=30,
+        seconds_per_mbp=3,
+        seconds_per_input_mb=5,
+        threaded=True,
+    ),
     "read_genes": Cost(mb_per_input_mb=10, seconds_per_input_mb=0.5),
     "read_map": Cost(
         base_mb=1000, mb_per_longest_mbp=4, seconds_per_mbp=0.1, seconds_per_input_mb=0.5
@@ -119,6 +127,8 @@ class Estimator:
         cost = COSTS[kind]
         if not cost.threaded:
             return 1
+        if cost.seconds_per_input_mb:
+            return self._max_threads  # The work is in a file, whose size is not known yet.
         worthwhile = int(self._job_mbp(cost) * cost.seconds_per_mbp / _SECONDS_PER_THREAD)
         return max(1, min(self._max_threads, worthwhile))
 
