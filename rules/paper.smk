@@ -39,7 +39,7 @@ rule average_over_genes:
 rule gather_metagenes:
     """Put all tracks' metagenes in one table."""
     input:
-        expand(f"{WORK}/metagenes/{{track}}.tsv", track=PLAN.datasets + PLAN.models),
+        lambda w: expand(f"{WORK}/metagenes/{{track}}.tsv", track=PLAN.datasets + steps().models),
     output:
         f"{RESULTS}/tables/metagene.tsv",
     log:

@@ -85,7 +85,7 @@ rule export_track:
 rule tabulate_region:
     """Cut one region out of every track, with its genes."""
     input:
-        **named_occupancies(PLAN.datasets + PLAN.models),
+        unpack(lambda w: named_occupancies(PLAN.datasets + steps().models)),
         genes=GENES,
     output:
         table=f"{RESULTS}/tables/regions/{{region}}.tsv",
@@ -102,7 +102,7 @@ rule tabulate_region:
         **COST.resources("light"),
     params:
         region=lambda w: PLAN.regions[w.region],
-        tracks=PLAN.datasets + PLAN.models,
+        tracks=lambda w: PLAN.datasets + steps().models,
         code=code_digest("prediction/tabulate_region"),
     script:
         "../scripts/prediction/tabulate_region.py"

@@ -13,13 +13,16 @@ from nucmech.workflow.demo import SAMPLES
 from nucmech.workflow.pages import summary_tables
 from nucmech.workflow.record import conda_pins
 
-SUMMARY_TABLES = summary_tables(PLAN)
+
+def scored_models():
+    """Those of a whole run. If that scores none, the scores were asked for by name."""
+    return steps().models if steps().scores else PLAN.models
 
 
 rule score_models:
     """Compare every model with every map, on the held-out chromosomes."""
     input:
-        **named_occupancies([*PLAN.maps, *PLAN.models]),
+        unpack(lambda w: named_occupancies([*PLAN.maps, *scored_models()])),
         **{f"read {name}": replicate_tracks(name) for name in PLAN.maps},
         genes=GENES,
     output:
@@ -37,7 +40,7 @@ rule score_models:
         **COST.resources("whole_genome"),
     params:
         signals=PLAN.signals(PLAN.maps),
-        models=PLAN.models,
+        models=lambda w: scored_models(),
         holdout=config["holdout"],
         footprint=config["footprint"],
         code=code_digest("summary/score_models"),
@@ -48,9 +51,9 @@ rule score_models:
 rule compile_scoreboard:
     """Score every model and peer on every map, plain and adjusted, with intervals."""
     input:
-        **named_occupancies(PLAN.models),
+        unpack(lambda w: named_occupancies(scored_models())),
         **{f"read {name}": replicate_tracks(name) for name in [*PLAN.maps, *PLAN.peers]},
-        models=expand(f"{RESULTS}/models/{{model}}.json", model=PLAN.models),
+        models=lambda w: expand(f"{RESULTS}/models/{{model}}.json", model=scored_models()),
         genome=GENOME,
     output:
         table=f"{RESULTS}/tables/scoreboard.tsv",
@@ -69,7 +72,7 @@ rule compile_scoreboard:
         files={
             name: [file_name(file) for file in entry["files"]] for name, entry in PLAN.maps.items()
         },
-        models=PLAN.models,
+        models=lambda w: scored_models(),
         peers=PLAN.peers,
         holdout=config["holdout"],
         footprint=config["footprint"],
@@ -181,7 +184,7 @@ rule record_run:
 rule render_tables:
     """Set the claims, scores and quality tables as one web page, which the report shows."""
     input:
-        [table.path for table in SUMMARY_TABLES],
+        lambda w: [table.path for table in summary_tables(PLAN, steps())],
     output:
         report(f"{RESULTS}/tables.html", "../report/tables.rst", category="Tables"),
     log:
@@ -195,7 +198,7 @@ rule render_tables:
     resources:
         **COST.resources("light"),
     params:
-        headings=[table.heading for table in SUMMARY_TABLES],
+        headings=lambda w: [table.heading for table in summary_tables(PLAN, steps())],
         title=PLAN.title or PLAN.name,
         code=code_digest("summary/render_tables"),
     script:

@@ -1,6 +1,7 @@
 """The figures and tables that a run shows, in index.html, tables.html and Snakemake's report."""
 
 from collections.abc import Iterable, Mapping
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from snakemake.io import expand, report
 
 from nucmech.workflow.bootstrap import Bundled
 from nucmech.workflow.plan import Plan
+from nucmech.workflow.steps import Steps
 
 INDEX_OPENING = (
     "A run of nucmech. Energies are in kT: 1 kT more makes a nucleosome 2.7 times less likely."
@@ -19,7 +21,7 @@ class _Figure(NamedTuple):
     caption: str
     section: str
     label: str
-    wanted: list[str]  # the files that a whole run draws
+    wanted: list[tuple[dict[str, str], list[str]]]  # each choice of wildcards, with its files
 
 
 class Figures:
@@ -45,16 +47,27 @@ class Figures:
         """
         png = f"{stem}.png"
         pdf = f"{stem}.pdf"
-        values = {wildcard: list(names) for wildcard, names in (for_each or {}).items()}
-        wanted = expand([png, pdf], **values) if when else []
+        values = for_each or {}
+        choices = [dict(zip(values, names, strict=True)) for names in product(*values.values())]
+        wanted = [(choice, expand([png, pdf], **choice)) for choice in choices] if when else []
         self._figures.append(_Figure(png, caption, section, label, wanted))
         shown = report(png, f"../report/{caption}.rst", category=section, labels={"item": label})
         return [shown, pdf]
 
     def files(self, section: str | None = None) -> list[str]:
-        """What a whole run draws, in one section or in all."""
+        """What can be drawn, in one section or in all."""
         chosen = [figure for figure in self._figures if section in (None, figure.section)]
-        return [file for figure in chosen for file in figure.wanted]
+        return [file for figure in chosen for _, files in figure.wanted for file in files]
+
+    def drawn(self, steps: Steps) -> list[str]:
+        """What a whole run draws if it takes these steps."""
+        return [
+            file
+            for figure in self._figures
+            for wildcards, files in figure.wanted
+            if _is_drawn(figure, wildcards, steps)
+            for file in files
+        ]
 
     def captions(self, bundled: Bundled) -> dict[str, tuple[str, str, str]]:
         """For the pattern of each PNG's path: its section, its label and its caption's text."""
@@ -65,19 +78,34 @@ class Figures:
         return captions
 
 
+def _is_drawn(figure: _Figure, wildcards: dict[str, str], steps: Steps) -> bool:
+    if "model" in wildcards:
+        return wildcards["model"] in steps.models
+    if figure.section == "Interactions":
+        return wildcards["dataset"] in steps.interactions
+    if figure.section == "Paper":
+        return steps.paper or figure.png.startswith("results/theory/")
+    if figure.caption in ("scores", "scoreboard"):
+        return steps.scores
+    if figure.section == "Models":
+        return "sequence" in steps.models
+    return True
+
+
 class ShownTable(NamedTuple):
     section: str
     heading: str
     path: str
 
 
-def summary_tables(plan: Plan) -> list[ShownTable]:
+def summary_tables(plan: Plan, steps: Steps) -> list[ShownTable]:
     """Those of tables.html."""
-    return [*_scores_and_claims(plan), *_quality_tables(plan, "Quality of")]
+    return [*_scores_and_claims(plan, steps), *_quality_tables(plan, "Quality of")]
 
 
-def index_tables(plan: Plan) -> list[ShownTable]:
+def index_tables(plan: Plan, steps: Steps | None = None) -> list[ShownTable]:
     """Those of index.html."""
+    steps = steps or Steps(plan)
     tables = _quality_tables(plan, "Measures of")
     kinds = ["summary", "groups", "barriers"] if plan.has_genes else ["summary", "groups"]
     for name in plan.comparisons:
@@ -88,19 +116,21 @@ def index_tables(plan: Plan) -> list[ShownTable]:
         path = f"{plan.results}/tables/molecules/{name}.summary.tsv"
         tables.append(ShownTable("Single molecules", name, path))
     if plan.has_datasets:
-        tables += _scores_and_claims(plan)
+        tables += _scores_and_claims(plan, steps)
     return tables
 
 
-def _scores_and_claims(plan: Plan) -> list[ShownTable]:
-    tables = [
-        ShownTable("Models", "Scores", f"{plan.results}/tables/scores.tsv"),
-        ShownTable("Paper", "Claims of the paper: data", f"{plan.results}/tables/claims.tsv"),
-    ]
+def _scores_and_claims(plan: Plan, steps: Steps) -> list[ShownTable]:
+    tables = []
+    if steps.scores:
+        tables.append(ShownTable("Models", "Scores", f"{plan.results}/tables/scores.tsv"))
+    if steps.paper:
+        path = f"{plan.results}/tables/claims.tsv"
+        tables.append(ShownTable("Paper", "Claims of the paper: data", path))
     if plan.takes_step("theory"):
         path = "results/theory/tables/claims.tsv"
         tables.append(ShownTable("Paper", "Claims of the paper: theory", path))
-    if plan.simulated:
+    if plan.simulated and steps.paper:
         path = f"{plan.results}/tables/recovery.tsv"
         tables.append(ShownTable("Models", "Recovery of the simulated truth", path))
     return tables

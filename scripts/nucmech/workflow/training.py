@@ -44,7 +44,8 @@ def choose_training(config: Config) -> tuple[dict[str, list[str]], list[str]]:
             continue
         if datasets:
             training[model] = datasets
-    return training, _notes(config, by_method, in_vivo) if maps else []
+    has_notes = maps and config["steps"]["models"]
+    return training, _notes(config, by_method, in_vivo) if has_notes else []
 
 
 def possible_models(models: Iterable[str], config: Config) -> list[str]:
