@@ -1,15 +1,13 @@
 """The tab-separated tables that the workflow writes and reads back."""
 
-import csv
-import math
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from nucmech.atomic import PathLike, atomic
 from nucmech.spreadsheets import as_text, as_typed
+from nucmech.store.rows import write_rows
 
 # Columns that hold users' names, which stay text even when they look like "1" or "NA".
 _NAME_COLUMNS = (
@@ -31,28 +29,9 @@ _NAME_COLUMNS = (
 
 def write_table(path: PathLike, table: pd.DataFrame) -> None:
     """Write a table with a header row; a missing value is an empty field."""
-    columns = [_texts(column) for _, column in _with_changed_names(table, as_text).items()]
-    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(table.columns)
-        writer.writerows(zip(*columns, strict=True))
-
-
-def _texts(column: pd.Series) -> list[str]:
-    """Large tables repeat their numbers, so each is spelt once."""
-    if column.dtype.kind != "f":
-        return list(column.astype(object).where(column.notna(), ""))
-    values = column.to_numpy(float, na_value=np.nan)
-    # Compared by their bits, NaN is a value like any other, and -0 differs from 0.
-    codes, distinct_bits = pd.factorize(values.view(np.int64))
-    distinct = distinct_bits.view(float).tolist()
-    texts = ["" if math.isnan(value) else _number(value) for value in distinct]
-    return list(np.array(texts, object)[codes].tolist())
-
-
-def _number(value: float) -> str:
-    """Seven digits, but counts in full."""
-    return f"{value:.0f}" if 1e7 <= abs(value) < 1e15 else f"{value:.7g}"
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        write_rows(file, pd.DataFrame([table.columns]))
+        write_rows(file, _with_changed_names(table, as_text))
 
 
 def join_tables(path: PathLike, sources: Iterable[PathLike]) -> None:
