@@ -1,13 +1,21 @@
 """From values at dyads to the bases that their nucleosomes cover, and back."""
 
-import math
 from functools import lru_cache
 
 import numpy as np
 
 from nucmech.arrays import Floats
-from nucmech.genome.tiles import TILE_BP, spans
-from nucmech.genome.tracks import Track, dyad_offset, read_padded
+from nucmech.genome.tiles import TILE_BP, spread, tiles
+from nucmech.genome.tracks import (
+    Points,
+    Track,
+    dyad_offset,
+    is_blank,
+    is_circular,
+    known_constant,
+    read_padded,
+    stored_points,
+)
 
 _ITERATIONS = 60
 _DECONVOLUTION_FLANK = 4000
@@ -32,14 +40,42 @@ class Coverage:
     def __init__(self, dyads: Track, footprint: int) -> None:
         self._dyads = dyads
         self._footprint = footprint
+        # How far before and after a base lie the dyads that cover it.
+        self._after = dyad_offset(footprint)
+        self._before = footprint - 1 - self._after
         self.lengths = dyads.lengths
 
     def read(self, chrom: str, start: int = 0, end: int | None = None) -> Floats:
         end = self.lengths[chrom] if end is None else end
-        after = dyad_offset(self._footprint)
-        before = self._footprint - 1 - after
-        dyads = read_padded(self._dyads, chrom, start - before, end + after, 0)
+        constant = self.known_constant(chrom, start, end)
+        if constant is not None:
+            return np.full(end - start, constant)
+        if not is_circular(self._dyads, chrom):
+            sparse = stored_points(self._dyads, chrom, *self._covering(chrom, start, end))
+            if sparse is not None and np.isfinite(sparse.values).all():
+                return self._of_points(sparse, start, end)
+        dyads = read_padded(self._dyads, chrom, start - self._before, end + self._after, 0)
         return window_sums(dyads, self._footprint)
+
+    def known_constant(self, chrom: str, start: int, end: int) -> float | None:
+        first, last = self._covering(chrom, start, end)
+        if is_circular(self._dyads, chrom) or not is_blank(self._dyads, chrom, first, last):
+            return None
+        return known_constant(self._dyads, chrom, first, last)
+
+    def _covering(self, chrom: str, start: int, end: int) -> tuple[int, int]:
+        """The dyads whose nucleosomes touch [start, end)."""
+        return max(start - self._before, 0), min(end + self._after, self.lengths[chrom])
+
+    def _of_points(self, dyads: Points, start: int, end: int) -> Floats:
+        """Coverage changes only where a nucleosome begins or ends."""
+        begins = dyads.positions - self._after
+        ends = begins + self._footprint
+        edges = np.sort(np.concatenate([[start], begins, ends]).clip(start, end), kind="stable")
+        totals = np.concatenate([[0], np.cumsum(dyads.values, dtype=np.float64)])
+        begun = totals[np.searchsorted(begins, edges, side="right")]
+        ended = totals[np.searchsorted(ends, edges, side="right")]
+        return np.repeat(begun - ended, np.diff(edges, append=end))
 
 
 class Deconvolved:
@@ -75,9 +111,9 @@ class Deconvolved:
 
 def typical_coverage(coverage: Track, chrom: str) -> float:
     """The median over covered bases (evenly sampled on a long chromosome), or 0 with none."""
-    length = coverage.lengths[chrom]
-    stride = math.ceil(length / _MEDIAN_SAMPLE_BP)
-    pieces = (coverage.read(chrom, *span)[::stride] for span in spans(length))
+    candidates = tiles({chrom: coverage.lengths[chrom]})
+    filled = [tile for tile in candidates if not is_blank(coverage, *tile)]
+    pieces = (coverage.read(*tile) for tile in spread(filled, _MEDIAN_SAMPLE_BP))
     positive = np.concatenate([np.empty(0), *(piece[piece > 0] for piece in pieces)])
     return float(np.median(positive)) if len(positive) else 0.0
 

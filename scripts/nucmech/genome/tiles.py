@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nucmech.genome.tracks import Track
+from nucmech.arrays import Floats
+from nucmech.genome.tracks import Track, is_masked, known_constant
 
 # Small enough that a few float64 copies stay in the processor's cache.
 TILE_BP = 1 << 18
@@ -31,20 +32,41 @@ def tiles(lengths: Mapping[str, int], size: int = TILE_BP) -> list[Tile]:
     return [Tile(chrom, *span) for chrom, length in lengths.items() for span in spans(length, size)]
 
 
-def total(track: Track, chrom: str) -> tuple[float, int]:
-    """The sum of a chromosome's values that are present, and their number."""
-    summed = 0.0
-    present = 0
+class Total(NamedTuple):
+    """The sum of the values that are present, and their number."""
+
+    sum: float
+    present: int
+
+    def including(self, values: Floats) -> "Total":
+        is_finite = np.isfinite(values)
+        present = values if is_finite.all() else values[is_finite]
+        return Total(self.sum + float(present.sum(dtype=np.float64)), self.present + len(present))
+
+
+def total(track: Track, chrom: str) -> Total:
+    """Of one chromosome. A stored track may have it at hand, as `known_total`."""
+    if hasattr(track, "known_total") and (known := track.known_total(chrom)) is not None:
+        return Total(*known)
+    summed = Total(0.0, 0)
     for start, end in spans(track.lengths[chrom]):
-        values = track.read(chrom, start, end)
-        summed += float(np.nansum(values, dtype=np.float64))
-        present += int(np.isfinite(values).sum())
-    return summed, present
+        if not is_masked(track, chrom, start, end):
+            summed = summed.including(track.read(chrom, start, end))
+    return summed
 
 
 def with_data(candidates: Iterable[Tile], track: Track) -> list[Tile]:
     """The tiles that are not wholly masked. A map may cover a small part of its genome."""
-    return [tile for tile in candidates if np.isfinite(track.read(*tile)).any()]
+    return [tile for tile in candidates if _has_data(track, tile)]
+
+
+def _has_data(track: Track, tile: Tile) -> bool:
+    constant = known_constant(track, *tile)
+    if constant is not None:
+        return bool(np.isfinite(constant))
+    # Most tiles show it on their first base.
+    first_base = tile._replace(end=min(tile.start + 1, tile.end))
+    return any(np.isfinite(track.read(*piece)).any() for piece in (first_base, tile))
 
 
 def spread(candidates: list[Tile], total_bp: int) -> list[Tile]:

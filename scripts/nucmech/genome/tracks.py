@@ -1,15 +1,18 @@
 """Values along a genome, one per base, read by region.
 
 Densities and energies stand at the nucleosome's dyad. NaN marks missing data.
+
+Most of a large genome holds few reads or none. So a track may have two more methods, which answer
+without an array of all bases, or else return None: `stored_points` and `known_constant`.
 """
 
-from collections.abc import Collection, Mapping, Sequence
-from typing import Any, Protocol
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nucmech.arrays import Floats
+from nucmech.arrays import Floats, Ints
 
 
 class Track(Protocol):
@@ -21,6 +24,67 @@ class Track(Protocol):
 
     def read(self, chrom: str, start: int = 0, end: int | None = None) -> NDArray[Any]:
         """A new array of the values on [start, end), which must lie on the chromosome."""
+
+
+class Points(NamedTuple):
+    """The bases whose value is not 0, in rising order, and their values."""
+
+    positions: Ints
+    values: Floats
+
+    @staticmethod
+    def joined(parts: Iterable["Points"]) -> "Points":
+        """Of parts that follow one another."""
+        positions, values = zip(_NO_POINTS, *parts, strict=True)
+        return Points(np.concatenate(positions), np.concatenate(values))
+
+    def within(self, start: int, end: int) -> "Points":
+        first, last = np.searchsorted(self.positions, [start, end])
+        return Points(self.positions[first:last], self.values[first:last])
+
+    def as_array(self, start: int, end: int) -> Floats:
+        """The values on [start, end), which must hold all the points."""
+        array = np.zeros(end - start, self.values.dtype)
+        array[self.positions - start] = self.values
+        return array
+
+
+_NO_POINTS = Points(np.empty(0, np.int64), np.empty(0, np.float32))
+
+
+def stored_points(track: Track, chrom: str, start: int, end: int) -> Points | None:
+    """The points on [start, end), if the track holds them as such."""
+    method = getattr(track, "stored_points", None)
+    return method(chrom, start, end) if method else None
+
+
+def points(track: Track, chrom: str, start: int, end: int) -> Points:
+    """The points of any track on [start, end), which may reach past the chromosome's ends."""
+    start = min(max(start, 0), track.lengths[chrom])
+    end = min(max(end, start), track.lengths[chrom])
+    stored = stored_points(track, chrom, start, end)
+    if stored is not None:
+        return stored
+    values = track.read(chrom, start, end)
+    filled = np.flatnonzero(values != 0)
+    return Points(filled + start, values[filled])
+
+
+def known_constant(track: Track, chrom: str, start: int, end: int) -> float | None:
+    """The value of all of [start, end), if the track knows without reading that there is one."""
+    method = getattr(track, "known_constant", None)
+    return method(chrom, start, end) if method else None
+
+
+def is_blank(track: Track, chrom: str, start: int, end: int) -> bool:
+    """Whether [start, end) is known, without reading it, to be all 0 or all NaN."""
+    return known_constant(track, chrom, start, end) == 0 or is_masked(track, chrom, start, end)
+
+
+def is_masked(track: Track, chrom: str, start: int, end: int) -> bool:
+    """Whether [start, end) is known, without reading it, to be all NaN."""
+    value = known_constant(track, chrom, start, end)
+    return value is not None and bool(np.isnan(value))
 
 
 class ArrayTrack:
@@ -50,7 +114,28 @@ class PooledTrack:
         self.lengths = replicates[0].lengths
 
     def read(self, chrom: str, start: int = 0, end: int | None = None) -> Floats:
-        values = np.array([track.read(chrom, start, end) for track in self._replicates])
+        return self._pool(np.array([track.read(chrom, start, end) for track in self._replicates]))
+
+    def stored_points(self, chrom: str, start: int, end: int) -> Points | None:
+        parts = []
+        for track in self._replicates:
+            part = stored_points(track, chrom, start, end)
+            if part is None:
+                return None
+            parts.append(part)
+        positions = np.sort(np.concatenate([part.positions for part in parts]), kind="stable")
+        positions = positions[np.diff(positions, prepend=-1) > 0]
+        values = np.zeros((len(parts), len(positions)), np.float32)
+        for row, part in zip(values, parts, strict=True):
+            row[np.searchsorted(positions, part.positions)] = part.values
+        return Points(positions, self._pool(values))
+
+    def known_constant(self, chrom: str, start: int, end: int) -> float | None:
+        constants = [known_constant(track, chrom, start, end) for track in self._replicates]
+        return None if None in constants else float(self._pool(np.array(constants)[:, None])[0])
+
+    def _pool(self, values: Floats) -> Floats:
+        """Of values[replicate, base]."""
         if self._weights is not None:
             return self._weights @ values
         if not self._average:
@@ -70,6 +155,13 @@ class JointlyMasked:
     def read(self, chrom: str, start: int = 0, end: int | None = None) -> Floats:
         masked = np.any([np.isnan(mask.read(chrom, start, end)) for mask in self._masks], axis=0)
         return np.where(masked, np.nan, self._track.read(chrom, start, end))
+
+    def known_constant(self, chrom: str, start: int, end: int) -> float | None:
+        if any(is_masked(track, chrom, start, end) for track in (self._track, *self._masks)):
+            return np.nan
+        if any(known_constant(mask, chrom, start, end) is None for mask in self._masks):
+            return None
+        return known_constant(self._track, chrom, start, end)
 
 
 class ZeroWhereMissing:
@@ -92,6 +184,10 @@ class Difference:
     def read(self, chrom: str, start: int = 0, end: int | None = None) -> Floats:
         with np.errstate(invalid="ignore"):
             return self._second.read(chrom, start, end) - self._first.read(chrom, start, end)
+
+    def known_constant(self, chrom: str, start: int, end: int) -> float | None:
+        sides = (self._first, self._second)
+        return np.nan if any(is_masked(side, chrom, start, end) for side in sides) else None
 
 
 def is_circular(track: Track, chrom: str) -> bool:

@@ -1,7 +1,6 @@
-"""The binary format of intermediate tracks.
+"""Intermediate tracks: writing them, and opening one that is split by chromosome over files.
 
-A file is MAGIC, each chromosome's values as little-endian float32, a JSON index, and the index's
-size as 8 bytes. A track may be split by chromosome over several files.
+track_parts.py describes the format.
 """
 
 import json
@@ -10,69 +9,125 @@ import threading
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from tempfile import TemporaryFile
+from typing import IO, Any
 
 import numpy as np
 
-from nucmech.arrays import Floats
+from nucmech.arrays import Floats, Ints
 from nucmech.atomic import PathLike, atomic
-from nucmech.errors import InputError
+from nucmech.genome.coverage import Coverage
 from nucmech.genome.preprocessing import Map
-from nucmech.genome.tiles import spans
-from nucmech.genome.tracks import PooledTrack, Track
-
-MAGIC = b"NUCTRACK"
-VERSION = 1
-_VALUE = np.dtype("<f4")
+from nucmech.genome.tiles import Total, spans, total
+from nucmech.genome.tracks import Points, PooledTrack, Track, known_constant, stored_points
+from nucmech.store.chunks import (
+    CHUNK_BP,
+    VALUE,
+    Chunk,
+    Form,
+    compress,
+    decode_chunk,
+    encode_chunk,
+    encode_points,
+)
+from nucmech.store.track_parts import MAGIC, TABLE_ENTRY, VERSION, Index, chunk_numbers, open_part
 
 
 class TrackWriter:
-    """Fills a new track file. Bases never written are 0; `notes` is stored with the values."""
+    """Fills a new track, from any thread and in any order. Bases never written are 0.
 
-    def __init__(self, file: BinaryIO, genome: Mapping[str, int], chroms: Iterable[str]) -> None:
+    `notes` is stored with the values. Chunks wait in `spill`, and go to the file in the genome's
+    order, so that its bytes do not depend on the order of writing.
+    """
+
+    def __init__(self, spill: IO[bytes], genome: Mapping[str, int], chroms: Iterable[str]) -> None:
         self.notes: dict[str, Any] = {}
         self.circular: Collection[str] = ()
-        self._file = file
-        self._lock = threading.Lock()
-        rank = {chrom: index for index, chrom in enumerate(genome)}
-        self._index: dict[str, dict[str, int]] = {}
-        self._size = file.write(MAGIC)
-        for chrom in chroms:
-            self._index[chrom] = {"rank": rank[chrom], "length": genome[chrom], "at": self._size}
-            self._size += genome[chrom] * _VALUE.itemsize
-        file.truncate(self._size)
+        self._spill = spill
+        self._lock = threading.RLock()
+        self._entries = _entries(genome, chroms)
+        self._waiting: dict[tuple[str, int], tuple[Form, int, int]] = {}  # with offset and size
 
     def write(self, chrom: str, values: Floats, start: int = 0) -> None:
         """Store `values` from base `start` on."""
-        entry = self._index[chrom]
-        if len(values) and not 0 <= start <= entry["length"] - len(values):
-            raise IndexError(f"[{start}, {start + len(values)}) is not on {chrom}")
-        for first, last in spans(len(values)):
-            piece = np.ascontiguousarray(values[first:last], _VALUE)
+        end = start + len(values)
+        self._check(chrom, start, end)
+        for number in chunk_numbers(start, end):
+            first, last = self._span(chrom, number)
+            piece = values[max(first - start, 0) : last - start]
+            if len(piece) == last - first:
+                self._put(chrom, number, encode_chunk(piece))
+                continue
             with self._lock:
-                self._file.seek(entry["at"] + (start + first) * _VALUE.itemsize)
-                self._file.write(piece.data)
+                whole = self._values(chrom, number)
+                at = max(start - first, 0)
+                whole[at : at + len(piece)] = piece
+                self._put(chrom, number, encode_chunk(whole))
+
+    def add_points(self, chrom: str, positions: Ints, values: Floats) -> None:
+        """Add values that are not 0 to the bases at `positions`, which rise strictly."""
+        if not len(positions):
+            return
+        self._check(chrom, int(positions[0]), int(positions[-1]) + 1)
+        for number in chunk_numbers(int(positions[0]), int(positions[-1]) + 1):
+            first, last = self._span(chrom, number)
+            added = Points(positions, values).within(first, last)
+            with self._lock:
+                if (chrom, number) in self._waiting:
+                    chunk = encode_chunk(self._values(chrom, number) + added.as_array(first, last))
+                else:
+                    chunk = encode_points(
+                        Points(added.positions - first, added.values), last - first
+                    )
+                self._put(chrom, number, chunk)
+
+    def scale(self, chrom: str, factor: float) -> None:
+        """Multiply a chromosome by `factor` whenever it is read. NaN masks it whole."""
+        self._entries[chrom]["scale"] = None if np.isnan(factor) else factor
 
     def copy(self, track: Track, chrom: str) -> None:
         """Store a chromosome of another track, and note the sum and number of its values."""
-        total = 0.0
-        present = 0
+        summed = Total(0.0, 0)
         for start, end in spans(track.lengths[chrom]):
             values = track.read(chrom, start, end)
             self.write(chrom, values, start)
-            finite = np.isfinite(values)
-            total += float(values.sum(where=finite, dtype=np.float64))
-            present += int(np.count_nonzero(finite))
-        self.notes[chrom] = {"sum": total, "present": present}
+            summed = summed.including(values)
+        self.notes[chrom] = summed._asdict()
 
-    def _finish(self) -> None:
-        index = {"version": VERSION, "chromosomes": self._index, "notes": self.notes}
-        if self.circular:
-            index["circular"] = sorted(self.circular)
-        encoded = json.dumps(index, sort_keys=True).encode()
-        self._file.seek(self._size)
-        self._file.write(encoded)
-        self._file.write(len(encoded).to_bytes(8, "little"))
+    def _check(self, chrom: str, start: int, end: int) -> None:
+        if end > start and (start < 0 or end > self._entries[chrom]["length"]):
+            raise IndexError(f"[{start}, {end}) is not on {chrom}")
+
+    def _span(self, chrom: str, number: int) -> tuple[int, int]:
+        return number * CHUNK_BP, min((number + 1) * CHUNK_BP, self._entries[chrom]["length"])
+
+    def _put(self, chrom: str, number: int, chunk: Chunk) -> None:
+        with self._lock:
+            offset = self._spill.seek(0, os.SEEK_END)
+            self._waiting[chrom, number] = (chunk.form, offset, self._spill.write(chunk.data))
+
+    def _get(self, chrom: str, number: int) -> Chunk:
+        form, offset, size = self._waiting.get((chrom, number), (Form.ZEROS, 0, 0))
+        self._spill.seek(offset)
+        return Chunk(form, self._spill.read(size))
+
+    def _values(self, chrom: str, number: int) -> Floats:
+        first, last = self._span(chrom, number)
+        return decode_chunk(self._get(chrom, number), last - first).copy()
+
+    def _finish(self, file: IO[bytes]) -> None:
+        file.write(MAGIC)
+        forms: list[int] = []
+        sizes = []
+        for chrom, entry in self._entries.items():
+            entry["first_chunk"] = len(forms)
+            for number in chunk_numbers(0, entry["length"]):
+                chunk = self._get(chrom, number)
+                forms.append(chunk.form)
+                sizes.append(file.write(chunk.data))
+        table = [file.tell(), file.write(compress(np.array(forms + sizes, TABLE_ENTRY)))]
+        index = {"chromosomes": self._entries, "table": table, "notes": self.notes}
+        _write_index(file, index | {"circular": sorted(self.circular)})
 
 
 @contextmanager
@@ -80,10 +135,32 @@ def write_track(
     path: PathLike, genome: Mapping[str, int], chroms: Iterable[str] | None = None
 ) -> Iterator[TrackWriter]:
     """Write a track over `chroms` (by default all) of a genome with these lengths."""
-    with atomic(path) as scratch, scratch.open("w+b") as file:
-        writer = TrackWriter(file, genome, genome if chroms is None else chroms)
+    with atomic(path) as scratch, TemporaryFile(dir=scratch.parent) as spill:
+        writer = TrackWriter(spill, genome, genome if chroms is None else chroms)
         yield writer
-        writer._finish()
+        with scratch.open("wb") as file:
+            writer._finish(file)
+
+
+def write_coverage(
+    path: PathLike, dyads: PathLike, footprint: int, totals: Mapping[str, Total] | None = None
+) -> None:
+    """Write a file that stands for the coverage of the track file `dyads`, and holds no values.
+
+    `totals` are the coverage's on each chromosome, if they are known already.
+    """
+    source, source_index = open_part(Path(dyads))
+    if totals is None:
+        totals = {chrom: total(Coverage(source, footprint), chrom) for chrom in source.lengths}
+    index = {
+        "chromosomes": source_index["chromosomes"],
+        "coverage_of": os.path.relpath(dyads, Path(path).parent),
+        "footprint": footprint,
+        "notes": {chrom: summed._asdict() for chrom, summed in totals.items()},
+    }
+    with atomic(path) as scratch, scratch.open("wb") as file:
+        file.write(MAGIC)
+        _write_index(file, index)
 
 
 class TrackFile:
@@ -92,28 +169,38 @@ class TrackFile:
     def __init__(self, paths: PathLike | Iterable[PathLike]) -> None:
         self.notes: dict[str, Any] = {}
         self.circular: set[str] = set()
-        entries = []
+        self._parts: dict[str, Track] = {}
+        entries = {}
         for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
-            index = _read_index(Path(path))
+            part, index = open_part(Path(path))
             self.notes |= index["notes"]
             self.circular.update(index.get("circular", ()))
-            entries += [(entry, chrom, path) for chrom, entry in index["chromosomes"].items()]
-        entries.sort(key=lambda item: item[0]["rank"])
-        self.lengths: dict[str, int] = {chrom: entry["length"] for entry, chrom, _ in entries}
-        self._places = {chrom: (path, entry["at"]) for entry, chrom, path in entries}
+            self._parts |= dict.fromkeys(index["chromosomes"], part)
+            entries |= index["chromosomes"]
+        in_order = sorted(entries, key=lambda chrom: entries[chrom]["rank"])
+        self.lengths: dict[str, int] = {chrom: entries[chrom]["length"] for chrom in in_order}
 
     def read(self, chrom: str, start: int = 0, end: int | None = None) -> Floats:
         end = self.lengths[chrom] if end is None else end
         if not 0 <= start <= end <= self.lengths[chrom]:
             raise IndexError(f"[{start}, {end}) is not on {chrom}")
-        path, at = self._places[chrom]
-        return np.fromfile(path, _VALUE, end - start, offset=at + start * _VALUE.itemsize)
+        return self._parts[chrom].read(chrom, start, end).astype(VALUE, copy=False)
+
+    def stored_points(self, chrom: str, start: int, end: int) -> Points | None:
+        return stored_points(self._parts[chrom], chrom, start, end)
+
+    def known_constant(self, chrom: str, start: int, end: int) -> float | None:
+        return known_constant(self._parts[chrom], chrom, start, end)
+
+    def known_total(self, chrom: str) -> Total | None:
+        notes = self.notes.get(chrom)
+        return Total(**notes) if isinstance(notes, dict) and "present" in notes else None
 
     def mean(self) -> float:
-        """The mean of the finite values of a track that was stored with `TrackWriter.copy`."""
-        notes = [self.notes[chrom] for chrom in self.lengths]
-        present = sum(note["present"] for note in notes)
-        return sum(note["sum"] for note in notes) / present if present else np.nan
+        """The mean of the values that are present."""
+        totals = [total(self, chrom) for chrom in self.lengths]
+        present = sum(one.present for one in totals)
+        return sum(one.sum for one in totals) / present if present else np.nan
 
 
 def pool_replicates(paths: Iterable[PathLike], signal: str, footprint: int) -> Map:
@@ -131,17 +218,12 @@ def pool_replicates(paths: Iterable[PathLike], signal: str, footprint: int) -> M
     )
 
 
-def _read_index(path: Path) -> dict[str, Any]:
-    with path.open("rb") as file:
-        try:
-            if file.read(len(MAGIC)) != MAGIC:
-                raise ValueError("wrong signature")
-            file.seek(-8, os.SEEK_END)
-            size = int.from_bytes(file.read(8), "little")
-            file.seek(-8 - size, os.SEEK_END)
-            index: dict[str, Any] = json.loads(file.read(size))
-        except (ValueError, OSError, OverflowError) as error:
-            raise InputError(f"{path}: not a whole nucmech track. Delete it and rerun.") from error
-    if index["version"] > VERSION:
-        raise InputError(f"{path}: track format {index['version']} needs a newer nucmech.")
-    return index
+def _entries(genome: Mapping[str, int], chroms: Iterable[str]) -> dict[str, dict[str, Any]]:
+    rank = {chrom: number for number, chrom in enumerate(genome)}
+    return {chrom: {"rank": rank[chrom], "length": genome[chrom]} for chrom in chroms}
+
+
+def _write_index(file: IO[bytes], index: Index) -> None:
+    encoded = json.dumps(index | {"version": VERSION}, sort_keys=True).encode()
+    file.write(encoded)
+    file.write(len(encoded).to_bytes(8, "little"))
