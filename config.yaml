@@ -58,10 +58,12 @@ steps:
 
 # ---- From maps to energies ----
 
-preprocessing:  # the paper's plain recipe is pile_up: null, gap: null, max_occupancy: 0.999999
-  pile_up: 5  # mask coverage above this multiple of the median; raise it for very uneven maps
-  gap: 500  # mask runs without reads of this length or more; raise it for shallow maps
-  drop_single_counts: true  # as in the paper; set false below about 0.3 reads per bp
+# auto follows each data set's depth, and its quality table says what was chosen. The paper's plain
+# recipe is pile_up: null, gap: null, drop_single_counts: true, max_occupancy: 0.999999.
+preprocessing:
+  pile_up: auto  # mask coverage above this multiple of the median: 5 in a deep map; null for none
+  gap: auto  # mask runs without reads of this length or more: 500 in a deep map; null for none
+  drop_single_counts: auto  # true only where they hold under 1% of the reads
   sigma: 2  # width of the Gaussian that smooths the counts; 0 for none
   max_occupancy: 0.99  # each chromosome is scaled to this; at 1 the energy would be infinite
 

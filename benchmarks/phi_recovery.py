@@ -86,7 +86,9 @@ def measure(case: Case, seed: int) -> dict[str, Any]:
     found = {"case": case.name, "supported": fit.supported, "misfit_removed": fit.improvement}
     if not case.amplitude:
         return found
-    recipe = Preprocessing(**CONFIG["preprocessing"] | {"pile_up": None, "gap": None})
+    recipe = Preprocessing(
+        **CONFIG["preprocessing"] | {"pile_up": None, "gap": None, "drop_single_counts": True}
+    )
     smooth = ArrayTrack({"": prepare(Map(counts, FOOTPRINT), "", [], recipe).density})
     smoothed = read_stretches(smooth, counts, sequence, [""], FOOTPRINT, case.length)
     for method, source in (("correlation", stretches), ("maxima", smoothed)):

@@ -14,6 +14,7 @@ RESULTS = PLAN.results  # results/{name}
 WORK = PLAN.work  # results/{name}/work, which holds what only other steps read
 GENOME = f"{WORK}/genome.fa"
 GENES = f"{WORK}/genes.json" if PLAN.has_genes else []
+ONLY = f"{WORK}/only.tsv" if config["only"] else []
 READING_NOTES = {key: f"{WORK}/notes/{key}.json" for key in ("genome", "genes") if config[key]}
 
 HOST = Host(workflow)  # the workflow that has this one as a module, if any

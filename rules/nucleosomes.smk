@@ -14,6 +14,7 @@ rule call_nucleosomes:
     input:
         replicates=lambda w: replicate_tracks(w.dataset),
         density=track_parts("{dataset}", "density"),
+        depth=f"{WORK}/depth/{{dataset}}.json",
     output:
         bed=f"{RESULTS}/tables/{{dataset}}.nucleosomes.bed",
     log:

@@ -1,11 +1,12 @@
 # Turn counts into a masked, smooth, normalised density, and say how good each map is.
 #
-# Needs: {WORK}/tracks/{dataset}/read/{replicate}.track, and the files of `exclude`
-# Makes: {WORK}/tracks/{dataset}/density/ and occupancy/
+# Needs: {WORK}/tracks/{dataset}/read/{replicate}.track, and the files of `exclude` and `only`
+# Makes: {WORK}/depth/{dataset}.json, with the settings chosen for that depth
+#        {WORK}/tracks/{dataset}/density/ and occupancy/
 #        {RESULTS}/tables/quality/ and figures/quality/
 #        {RESULTS}/tracks/{dataset}.dyads.bw, on request
 
-from nucmech.settings import Preprocessing, typed
+EXCLUDED = f"{WORK}/excluded.tsv" if PLAN.excluded_files else []
 
 
 rule read_excluded:
@@ -32,11 +33,68 @@ rule read_excluded:
         "../scripts/preprocessing/read_excluded.py"
 
 
+rule read_only:
+    """Read the regions to which the run is limited."""
+    input:
+        regions=[FILES.path(file) for file in PLAN.only_files],
+        genome=GENOME,
+    output:
+        table=f"{WORK}/only.tsv",
+    log:
+        f"{RESULTS}/logs/read_only.log",
+    benchmark:
+        f"{RESULTS}/benchmarks/read_only.tsv"
+    localrule: COST.is_brief("read_genes")
+    conda:
+        "../envs/files.yaml"
+    threads: 1
+    resources:
+        **COST.resources("read_genes"),
+    params:
+        typed=PLAN.only_regions,
+        footprint=config["footprint"],
+        stamps=lambda w: FILES.stamps(*PLAN.only_files),
+        code=code_digest("preprocessing/read_only"),
+    script:
+        "../scripts/preprocessing/read_only.py"
+
+
+rule measure_depth:
+    """Measure a data set's depth where it could have reads, and choose the settings that follow it."""
+    input:
+        replicates=lambda w: replicate_tracks(w.dataset),
+        excluded=EXCLUDED,
+        only=ONLY,
+    output:
+        depth=f"{WORK}/depth/{{dataset}}.json",
+    log:
+        f"{RESULTS}/logs/measure_depth/{{dataset}}.log",
+    benchmark:
+        f"{RESULTS}/benchmarks/measure_depth/{{dataset}}.tsv"
+    localrule: COST.is_brief("whole_genome")
+    conda:
+        "../envs/compute.yaml"
+    threads: 1
+    resources:
+        **COST.resources("whole_genome"),
+    params:
+        signal=lambda w: PLAN.signal(w.dataset),
+        enriched=lambda w: PLAN.entries[w.dataset]["enriched"],
+        exclude=PLAN.excluded_regions,
+        settings=config["preprocessing"],
+        footprint=config["footprint"],
+        code=code_digest("preprocessing/measure_depth"),
+    script:
+        "../scripts/preprocessing/measure_depth.py"
+
+
 rule preprocess:
     """Pool the replicates, mask, smooth, and scale each chromosome's highest occupancy."""
     input:
         replicates=lambda w: replicate_tracks(w.dataset),
-        excluded=f"{WORK}/excluded.tsv" if PLAN.excluded_files else [],
+        depth=f"{WORK}/depth/{{dataset}}.json",
+        excluded=EXCLUDED,
+        only=ONLY,
     output:
         density=f"{WORK}/tracks/{{dataset}}/density/{{group}}.track",
         occupancy=f"{WORK}/tracks/{{dataset}}/occupancy/{{group}}.track",
@@ -53,7 +111,6 @@ rule preprocess:
     params:
         signal=lambda w: PLAN.signal(w.dataset),
         exclude=PLAN.excluded_regions,
-        settings=typed(Preprocessing, config["preprocessing"]),
         footprint=config["footprint"],
         groups=PLAN.groups,
         code=code_digest("preprocessing/preprocess"),
@@ -66,6 +123,7 @@ rule assess_quality:
     input:
         replicates=lambda w: replicate_tracks(w.dataset),
         density=track_parts("{dataset}", "density"),
+        depth=f"{WORK}/depth/{{dataset}}.json",
         genes=GENES,
         notes=list(READING_NOTES.values()),
     output:

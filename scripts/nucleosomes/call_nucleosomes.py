@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from nucmech.analysis.calls.peaks import call_table
 from nucmech.store.calls import write_calls
+from nucmech.store.preprocessed import read_depth
 from nucmech.store.tracks import TrackFile, pool_replicates
 from nucmech.workflow.job import job
 
@@ -14,4 +15,7 @@ with job(snakemake):
     inputs = snakemake.input
     params = snakemake.params
     data = pool_replicates(inputs.replicates, params.signal, params.footprint)
-    write_calls(snakemake.output.bed, call_table(data, TrackFile(inputs.density)), params.footprint)
+    depth, _ = read_depth(inputs.depth)
+    fewest_reads = depth.fewest_reads_in_a_call(params.footprint)
+    calls = call_table(data, TrackFile(inputs.density), fewest_reads)
+    write_calls(snakemake.output.bed, calls, params.footprint)

@@ -7,6 +7,7 @@ from nucmech.analysis.quality.measures import Measures
 from nucmech.formats.exports import write_intervals
 from nucmech.store.genes import read_genes
 from nucmech.store.notes import read_notes
+from nucmech.store.preprocessed import read_depth
 from nucmech.store.tables import write_table
 from nucmech.store.tracks import TrackFile, pool_replicates
 from nucmech.workflow.job import job, warn
@@ -20,7 +21,7 @@ with job(snakemake):
     data = pool_replicates(inputs.replicates, params.signal, params.footprint)
     density = TrackFile(inputs.density)
     genes = read_genes(inputs.genes) if inputs.genes else None
-    measures = Measures(data, density, density.notes, genes)
+    measures = Measures(data, density, density.notes, genes, *read_depth(inputs.depth))
     other_inputs = dict(zip(params.others, map(read_notes, inputs.notes), strict=True))
     table = quality_table(measures, params.condition, other_inputs)
     warn(snakemake.wildcards["dataset"], table["warning"])

@@ -2,37 +2,24 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.formats.regions import read_typed_exclusions
-from nucmech.genome.preprocessing import ShownOccupancy, prepare
-from nucmech.genome.tiles import Tile, chromosome_group
-from nucmech.parallel import thread_map
-from nucmech.store.tables import read_table
-from nucmech.store.tracks import TrackFile, pool_replicates, write_track
+from nucmech.genome.tiles import chromosome_group
+from nucmech.rule_inputs.regions import excluded_regions
+from nucmech.store.preprocessed import read_depth, write_preprocessed
+from nucmech.store.tracks import pool_replicates
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake):
+    inputs = snakemake.input
+    outputs = snakemake.output
     params = snakemake.params
-    data = pool_replicates(snakemake.input.replicates, params.signal, params.footprint)
+    data = pool_replicates(inputs.replicates, params.signal, params.footprint)
     lengths = data.signal.lengths
     chroms = chromosome_group(lengths, int(snakemake.wildcards["group"]), params.groups)
-    excluded = read_typed_exclusions(params.exclude, lengths)
-    if snakemake.input.excluded:
-        listed = read_table(snakemake.input.excluded)
-        excluded += map(Tile, listed["chromosome"], listed["start"], listed["end"])
-
-    with write_track(snakemake.output.density, lengths, chroms) as density:
-
-        def store(chrom: str) -> None:
-            prepared = prepare(data, chrom, excluded, params.settings)
-            density.write(chrom, prepared.density)
-            density.notes[chrom] = prepared.notes()
-
-        thread_map(store, chroms, snakemake.threads)
-
-    scales = {chrom: density.notes[chrom]["scale"] for chrom in chroms}
-    shown = ShownOccupancy(data, TrackFile(snakemake.output.density), scales)
-    with write_track(snakemake.output.occupancy, lengths, chroms) as occupancy:
-        thread_map(lambda chrom: occupancy.copy(shown, chrom), chroms, snakemake.threads)
+    excluded = excluded_regions(inputs, params.exclude, lengths)
+    _, recipe = read_depth(inputs.depth)
+    write_preprocessed(
+        outputs.density, outputs.occupancy, data, chroms, excluded, recipe, snakemake.threads
+    )

@@ -6,10 +6,10 @@ import pytest
 from nucmech.analysis.quality.checks import quality_table
 from nucmech.analysis.quality.measures import Measures
 from nucmech.analysis.spacing import autocorrelation, dyad_correlation, repeat_length
+from nucmech.genome.depth import choose_recipe, measure_depth
 from nucmech.genome.preprocessing import Map, prepare
 from nucmech.genome.tracks import ArrayTrack, PooledTrack
 from nucmech.physics import damped_cosine
-from nucmech.settings import Preprocessing
 from nucmech.simulation.maps import draw_counts, simulate_genome, true_models
 from project import plan
 
@@ -23,14 +23,15 @@ def counts(depth, seed=0):
     return draw_counts(TRUTH, GENOME, GENES, "a", depth, np.random.default_rng(seed)) * 1.0
 
 
-def assess(*replicates, **notes):
+def assess(*replicates, enriched=False, asked=None, **notes):
     tracks = [ArrayTrack({"a": values, "chrM": np.zeros(900)}) for values in replicates]
     data = Map(PooledTrack(tracks), 147, replicates=tracks, notes=[NOTES | notes] * len(tracks))
-    recipe = Preprocessing(**plan().config["preprocessing"])
+    depth = measure_depth(data, [], enriched)
+    recipe = choose_recipe(plan().config["preprocessing"] | (asked or {}), depth, 147)
     prepared = {chrom: prepare(data, chrom, [], recipe) for chrom in data.signal.lengths}
     density = ArrayTrack({chrom: result.density for chrom, result in prepared.items()})
-    preparing = {chrom: result.notes() for chrom, result in prepared.items()}
-    table = quality_table(Measures(data, density, preparing, GENES), "in_vivo", {})
+    preparing = {chrom: result.found.notes() for chrom, result in prepared.items()}
+    table = quality_table(Measures(data, density, preparing, GENES, depth, recipe), "in_vivo", {})
     return table.set_index("item")["value"], " ".join(table["warning"]).strip()
 
 
@@ -54,7 +55,10 @@ def test_a_good_map_is_measured_and_gets_no_warning():
         ([counts(2)], {"dropped": {"unmapped": 30, "other mate of a pair": 10}}, "75% of f"),
         ([counts(2)], {"fragment_lengths": [0] * 50 + [9], "length_range": [120, 180]}, "50 bp"),
         ([counts(2)], {"flagged_duplicates": 6}, "60% of f is flagged as duplicates"),
-        ([np.zeros(100_000) + (np.arange(100_000) == 5000)], {}, "No chromosome"),
+        ([1.0 * (np.arange(100_000) == 5000)], {"asked": {"drop_single_counts": True}}, "No chrom"),
+        ([counts(0.1)], {"asked": {"drop_single_counts": True}}, "drop_single_counts removes"),
+        ([counts(0.02)], {}, "single calls"),
+        ([counts(2)], {"alignment": {"reads": 9, "trimmed": 0, "aligned": 3}}, "Only 33%"),
     ],
 )
 def test_each_fault_gets_its_warning(replicates, notes, warning):

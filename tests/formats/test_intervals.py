@@ -9,7 +9,7 @@ import rdata
 from map_files import read as read_map
 from nucmech import InputError
 from nucmech.formats.region_files import import_regions
-from nucmech.formats.regions import read_typed_exclusions
+from nucmech.formats.regions import read_typed_regions
 from nucmech.formats.sites import import_sites
 from nucmech.genome.genes import Gene
 from nucmech.settings import SiteSet
@@ -205,9 +205,9 @@ def test_regions_are_cut_to_their_chromosome(tmp_path):
 
 
 def test_a_mistyped_file_of_regions_is_said_not_to_exist():
-    assert read_typed_exclusions(["chr1:1-10"], LENGTHS) == [("chr1", 0, 10)]
+    assert read_typed_regions(["chr1:1-10"], LENGTHS, "exclude") == [("chr1", 0, 10)]
     with pytest.raises(InputError, match=r"not on the genome.*No file 'blaklist.bed' exists"):
-        read_typed_exclusions(["blaklist.bed"], LENGTHS)
+        read_typed_regions(["blaklist.bed"], LENGTHS, "exclude")
 
 
 def test_a_start_beside_a_tts_is_the_tss(tmp_path):

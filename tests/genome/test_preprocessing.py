@@ -38,14 +38,19 @@ def test_masks_are_reported_and_do_not_set_the_scale():
     values[TILE_BP - 300 : TILE_BP + 300] = 0
     values[[TILE_BP - 301, TILE_BP + 300]] = 2
     values[50_000:50_400] = 0
-    found = prepared(values, excluded=[Tile("c", 2000, 3000), Tile("other", 0, 99)])
-    excluded, pile_up, gap = found.masked
+    result = prepared(values, excluded=[Tile("c", 2000, 3000), Tile("other", 0, 99)])
+    excluded, pile_up, gap = result.found.masked
     assert excluded == (2000, 3000, "excluded")
     assert pile_up.reason == "pile-up" and pile_up.start < 10_000 < 10_100 < pile_up.end
     assert gap == (TILE_BP - 300, TILE_BP + 300, "gap")
-    assert np.isnan(found.density).sum() == sum(end - start for start, end, _ in found.masked)
-    assert found.scale == pytest.approx(clean.scale)
-    assert prepared(values, RECIPE._replace(pile_up=None, gap=None)).scale < clean.scale / 50
+    assert np.isnan(result.density).sum() == sum(
+        end - start for start, end, _ in result.found.masked
+    )
+    assert result.found.scale == pytest.approx(clean.found.scale)
+    assert (
+        prepared(values, RECIPE._replace(pile_up=None, gap=None)).found.scale
+        < clean.found.scale / 50
+    )
 
 
 def test_runs_join_across_tiles():
@@ -60,9 +65,9 @@ def test_runs_join_across_tiles():
     [(np.zeros(5000), "no reads"), (np.ones(5000), "no reads"), (np.full(99, 5.0), "shorter")],
 )
 def test_chromosomes_with_nothing_to_say_are_left_out(values, reason):
-    found = prepared(values)
-    assert reason in found.left_out
-    assert np.isnan(found.density).all()
+    result = prepared(values)
+    assert reason in result.found.left_out
+    assert np.isnan(result.density).all()
 
 
 def test_an_occupancy_track_is_deconvolved_but_shown_as_it_is():
@@ -71,14 +76,14 @@ def test_an_occupancy_track_is_deconvolved_but_shown_as_it_is():
     track = Coverage(ArrayTrack({"c": dyads}), 147).read("c")
     track[20_000:20_500] = np.nan
     data = Map(ArrayTrack({"c": track}), 147, is_occupancy=True)
-    found = prepare(data, "c", [], RECIPE._replace(pile_up=None))
-    assert found.masked == [(20_000, 20_500, "missing")]
-    assert np.nanmin(found.density) >= 0
-    density = ArrayTrack({"c": found.density})
+    result = prepare(data, "c", [], RECIPE._replace(pile_up=None))
+    assert result.found.masked == [(20_000, 20_500, "missing")]
+    assert np.nanmin(result.density) >= 0
+    density = ArrayTrack({"c": result.density})
     refolded = Coverage(density, 147).read("c", 0, 19_000)
     assert np.corrcoef(refolded, track[:19_000])[0, 1] > 0.995
-    shown = ShownOccupancy(data, density, {"c": found.scale}).read("c")
-    np.testing.assert_allclose(shown, track * found.scale)
+    shown = ShownOccupancy(data, density, {"c": result.found.scale}).read("c")
+    np.testing.assert_allclose(shown, track * result.found.scale)
 
 
 def test_masks_as_a_track_are_nan_on_their_bases_alone():

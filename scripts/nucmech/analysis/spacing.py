@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ _LONGEST_LAG_FOOTPRINTS = 7
 _BLUR_BP = 10.0
 _LEAST_PEAK = 0.002
 _LEAST_STANDARD_ERRORS = 5
+_FEWEST_GROUPS = 5
 # The dyads' autocorrelation is restored on a grid of this step, from a curve with this much noise.
 _GRID_BP = 5
 _NOISE = 3e-4
@@ -23,17 +25,34 @@ _FADING = 2.7
 
 def autocorrelation(stretches: Iterable[Floats], footprint: int) -> Floats:
     """Pearson's r of a density with itself at each lag from 0, around each stretch's own mean."""
+    return _correlation(_lag_sums(stretches, footprint))
+
+
+def _lag_sums(stretches: Iterable[Floats], footprint: int) -> Floats:
+    """At each lag, the sum of the products and the number of pairs."""
     lags = _LONGEST_LAG_FOOTPRINTS * footprint
     sums = np.zeros((2, lags))
     for values in stretches:
         present = np.isfinite(values)
-        if present.any():
-            centred = np.where(present, values - values[present].mean(dtype=np.float64), 0)
-            # Padded to a power of two, so that no lag wraps around.
-            size = 1 << (len(values) + lags).bit_length()
-            power = np.abs(np.fft.rfft([centred, present], size)) ** 2
-            sums += np.fft.irfft(power, size)[:, :lags]
-    products, pairs = sums
+        if not present.any():
+            continue
+        centred = np.where(present, values - values[present].mean(dtype=np.float64), 0)
+        # Padded, so that no lag wraps around.
+        size = _fast_size(len(values) + lags)
+        power = np.abs(np.fft.rfft([centred, present], size)) ** 2
+        sums += np.fft.irfft(power, size)[:, :lags]
+    return sums
+
+
+def _fast_size(least: int) -> int:
+    """A length of few prime factors, at most an eighth above `least`."""
+    step = 1 << max(least.bit_length() - 4, 0)
+    return step * math.ceil(least / step)
+
+
+def _correlation(lag_sums: Floats) -> Floats:
+    products, pairs = lag_sums
+    lags = len(products)
     covariance = np.divide(products, pairs, out=np.full(lags, np.nan), where=pairs > 0.5)
     if covariance[0] == 0:
         return np.full(lags, np.nan)
@@ -72,10 +91,44 @@ def repeat_length(correlation: Floats, footprint: int) -> float:
     return float(np.round(_peak(correlation, footprint, _LEAST_PEAK)))
 
 
+class Spacing(NamedTuple):
+    """`error` is the standard error of `repeat_length`, and NaN if it cannot be told."""
+
+    correlation: Floats
+    repeat_length: float
+    error: float
+
+
+def measure_spacing(
+    groups: Iterable[Iterable[Floats]], footprint: int, noise_bp: float, is_shallow: bool
+) -> Spacing:
+    """From groups of stretches of a density, whose counting noise is smoothed over `noise_bp`.
+
+    A peak must rise above that noise. In a shallow map noise is nearly all of the variance, so that
+    a true peak has a tiny r too. The error is the jackknife's, over the groups.
+    """
+    sums = np.array([_lag_sums(stretches, footprint) for stretches in groups])
+    whole = sums.sum(axis=0)
+    correlation = _correlation(whole)
+    bases = max(whole[1, 0], 1)
+    least_rise = max(noise_bp * _noise_limit(bases), 0 if is_shallow else _LEAST_PEAK)
+    peak = _peak(correlation, footprint, least_rise)
+    error = np.nan
+    if np.isfinite(peak) and len(sums) >= _FEWEST_GROUPS:
+        others = [_peak(_correlation(whole - own), footprint, 0) for own in sums]
+        error = float(np.std(others) * np.sqrt(len(sums) - 1))
+    return Spacing(correlation, float(np.round(peak)), error)
+
+
 def first_peak(correlation: Floats, footprint: int, bases: int) -> float:
-    """The same to a fraction of a bp, for any peak above the noise of so many bases."""
+    """The repeat length to a fraction of a bp, for any peak above the noise of so many bases."""
+    return _peak(correlation, footprint, _noise_limit(bases))
+
+
+def _noise_limit(bases: float) -> float:
+    """How far the blurred autocorrelation of white noise may rise."""
     independent_products = bases * 2 * np.sqrt(np.pi) * _BLUR_BP
-    return _peak(correlation, footprint, _LEAST_STANDARD_ERRORS / np.sqrt(independent_products))
+    return float(_LEAST_STANDARD_ERRORS / np.sqrt(independent_products))
 
 
 def _peak(correlation: Floats, footprint: int, least_rise: float) -> float:

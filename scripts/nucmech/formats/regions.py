@@ -30,12 +30,12 @@ def read_regions(texts: Iterable[str], lengths: Mapping[str, int], key: str) -> 
     return [_region(text, lengths, key) for text in texts]
 
 
-def read_typed_exclusions(texts: Iterable[str], lengths: Mapping[str, int]) -> list[Tile]:
-    """The entries of `exclude` that name no file, though they may have been meant to."""
+def read_typed_regions(texts: Iterable[str], lengths: Mapping[str, int], key: str) -> list[Tile]:
+    """The entries of `exclude` or `only` that name no file, though they may have been meant to."""
     regions = []
     for text in texts:
         try:
-            regions.append(_region(text, lengths, "exclude"))
+            regions.append(_region(text, lengths, key))
         except InputError as error:
             raise InputError(f"{error} No file '{text}' exists either.") from error
     return regions

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
+from scipy.ndimage import gaussian_filter1d
 
-from nucmech.arrays import Floats, Ints
+from nucmech.arrays import Bools, Floats, Ints
 from nucmech.genome.preprocessing import Map
-from nucmech.genome.tiles import Tile, tiles
-from nucmech.genome.tracks import Track, dyad_offset, read_padded
+from nucmech.genome.tiles import Tile, tiles, with_data
+from nucmech.genome.tracks import Track, dyad_offset, is_circular, is_masked, points, read_padded
+from nucmech.stats.smoothing import gaussian_weights
 
 # In footprints: the blur, and the least distance between two calls.
 _BLUR = 0.12
@@ -17,15 +18,23 @@ _CLOSEST = 0.8
 _LEAST_SHARE = 0.1
 # Read beyond a tile, so that its calls do not depend on where it ends.
 _FLANK_FOOTPRINTS = 10
+# With reads on less than this share of the bases, they are blurred one by one.
+_SPARSE = 0.1
+_COLUMNS = ["chromosome", "dyad", "occupancy", "fuzziness", "uncertainty"]
 
 
-def call_table(data: Map, density: Track) -> pd.DataFrame:
+def call_table(data: Map, density: Track, fewest_reads: float = 0) -> pd.DataFrame:
     """A row for each call, with the spread of its dyads and the error of its place in bp.
 
     `occupancy` is relative to the median call. A map that is not counts has no `uncertainty`.
     """
     signal = data.at_dyads(density)
-    by_tile = [_call(signal, density, tile, data.footprint) for tile in tiles(density.lengths)]
+    by_tile = [
+        _call(signal, density, tile, data.footprint, fewest_reads)
+        for tile in with_data(tiles(density.lengths), density)
+    ]
+    if not by_tile:
+        return pd.DataFrame(columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[1:], np.int64))
     table = pd.concat(by_tile, ignore_index=True)
     table["occupancy"] /= table["occupancy"].median()
     if not data.raw_counts:
@@ -38,16 +47,18 @@ def find_dyads(signal: Track, mask: Track, tile: Tile, footprint: int, leniency:
 
     `leniency` scales the least signal that a call must have.
     """
+    if is_masked(mask, *tile):
+        return np.empty(0, np.int64)
     chrom, start, end = tile
     flank = _FLANK_FOOTPRINTS * footprint
     masked = np.isnan(read_padded(mask, chrom, start - flank, end + flank, np.nan))
-    values = np.where(masked, 0, read_padded(signal, chrom, start - flank, end + flank, 0))
-    blurred = gaussian_filter1d(values.astype(float), _BLUR * footprint)
+    blurred = _blurred(signal, Tile(chrom, start - flank, end + flank), masked, _BLUR * footprint)
 
-    is_peak = np.zeros(len(blurred), bool)
-    is_peak[1:-1] = (blurred[1:-1] > blurred[:-2]) & (blurred[1:-1] >= blurred[2:])
-    touches_mask = maximum_filter1d(masked, 2 * (footprint // 2) + 1)
-    peaks = np.flatnonzero(is_peak & ~touches_mask)
+    peaks = 1 + np.flatnonzero((blurred[1:-1] > blurred[:-2]) & (blurred[1:-1] >= blurred[2:]))
+    hidden = np.flatnonzero(masked)
+    reach = footprint // 2
+    is_clear = np.searchsorted(hidden, peaks - reach) == np.searchsorted(hidden, peaks + reach + 1)
+    peaks = peaks[is_clear]
     if not len(peaks):
         return peaks
     peaks = peaks[blurred[peaks] > leniency * _LEAST_SHARE * np.median(blurred[peaks])]
@@ -56,6 +67,21 @@ def find_dyads(signal: Track, mask: Track, tile: Tile, footprint: int, leniency:
     starts = dyads - dyad_offset(footprint)
     is_whole = (starts >= 0) & (starts + footprint <= signal.lengths[chrom])
     return dyads[is_whole & (dyads >= start) & (dyads < end)]
+
+
+def _blurred(signal: Track, tile: Tile, masked: Bools, sigma: float) -> Floats:
+    """The signal on a tile, which may overhang its chromosome, without the `masked` bases."""
+    positions, values = points(signal, *tile)
+    if len(positions) > _SPARSE * min(len(masked), signal.lengths[tile.chrom]) or is_circular(
+        signal, tile.chrom
+    ):
+        dense = np.where(masked, 0, read_padded(signal, *tile, 0))
+        return np.asarray(gaussian_filter1d(dense.astype(float), sigma))
+    from nucmech.analysis.calls._blur import blur_points  # numba is slow to load
+
+    is_kept = ~masked[positions - tile.start]
+    kept = values[is_kept].astype(float)
+    return blur_points(positions[is_kept] - tile.start, kept, gaussian_weights(sigma), len(masked))
 
 
 def _spaced_out(peaks: Ints, heights: Floats, closest: int) -> Ints:
@@ -74,14 +100,20 @@ def around(track: Track, chrom: str, dyads: Ints, reach: int, fill: float = 0) -
     if not len(dyads):
         return np.empty((0, 2 * reach + 1))
     values = read_padded(track, chrom, int(dyads[0]) - reach, int(dyads[-1]) + reach + 1, fill)
-    return np.nan_to_num(sliding_window_view(values, 2 * reach + 1)[dyads - dyads[0]].astype(float))
+    windows = sliding_window_view(values, 2 * reach + 1)[dyads - dyads[0]].astype(float)
+    return windows if np.isfinite(values).all() else np.nan_to_num(windows)
 
 
-def _call(signal: Track, mask: Track, tile: Tile, footprint: int) -> pd.DataFrame:
+def _call(
+    signal: Track, mask: Track, tile: Tile, footprint: int, fewest_reads: float
+) -> pd.DataFrame:
     dyads = find_dyads(signal, mask, tile, footprint)
     reach = dyad_offset(footprint)
     offsets = np.arange(-reach, reach + 1)
     reads = around(signal, tile.chrom, dyads, reach)
+    has_enough = reads.sum(axis=1) >= fewest_reads
+    dyads = dyads[has_enough]
+    reads = reads[has_enough]
     total = reads.sum(axis=1)
     with np.errstate(invalid="ignore", divide="ignore"):
         variance = reads @ offsets**2 / total - (reads @ offsets / total) ** 2

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from nucmech.analysis.findings import Finding, findings_table
-from nucmech.analysis.quality.measures import Measures
-from nucmech.analysis.spacing import repeat_length
+from nucmech.analysis.quality.measures import SHALLOW, Measures
+from nucmech.genome.depth import LONG_GAP_BP
+from nucmech.genome.masks import EXCLUDED, GAP, merge
 from nucmech.genome.metagene import OFFSETS
 from nucmech.settings import DUPLICATE, OTHER_MATE
 
@@ -18,7 +19,11 @@ ReadingNotes = Mapping[str, Any]
 _MOST_DROPPED = 0.5
 _MOST_DUPLICATES = 0.5
 _MOST_MASKED = 0.25
-_LEAST_DEPTH = 0.3
+_MOST_READS_LOST = 0.1
+_LEAST_ALIGNED = 0.5
+# Below this, counting noise leaves too little agreement to judge.
+_LEAST_RELIABILITY = 0.1
+_FEWEST_READS_PER_NUCLEOSOME = 10
 _LEAST_AGREEMENT = 0.7
 _LEAST_SHARE_OF_MEDIAN_OCCUPANCY = 0.5
 _LEAST_DEPLETION = {"in_vivo": 0.2, "in_vitro": 0.05}
@@ -32,9 +37,12 @@ def quality_table(
     """`other_inputs` has the notes of reading the run's genome and genes."""
     findings = [
         *_records(measures),
+        *_alignment(measures),
         *_fragments(measures),
         *_depth(measures),
+        *_settings(measures),
         *_chromosomes(measures),
+        _reads_in_pile_ups(measures),
         *_agreement(measures),
         *_chromatin(measures, condition),
     ]
@@ -60,6 +68,23 @@ def _records(measures: Measures) -> Iterator[Finding]:
         yield from _duplicates(topic, notes)
         if notes["shift"] is not None:
             yield Finding(f"replicate {number}", "shift to the dyad (bp)", notes["shift"])
+
+
+def _alignment(measures: Measures) -> Iterator[Finding]:
+    for number, notes in enumerate(measures.data.notes, start=1):
+        if not (counts := notes.get("alignment")):
+            continue
+        topic = f"alignment of replicate {number}"
+        yield Finding(topic, "reads", counts["reads"])
+        for key in ("trimmed", "aligned", "properly_paired"):
+            if key in counts:
+                share = counts[key] / counts["reads"]
+                state = key.replace("_", " ")
+                yield Finding(topic, f"share {state}", share).warn_if(
+                    key != "trimmed" and share < _LEAST_ALIGNED,
+                    f"Only {share:.0%} of the reads of replicate {number} are {state}. "
+                    "Check the genome, and that the files belong together.",
+                )
 
 
 def _duplicates(topic: str, notes: ReadingNotes) -> Iterator[Finding]:
@@ -92,16 +117,38 @@ def _fragments(measures: Measures) -> Iterator[Finding]:
 
 
 def _depth(measures: Measures) -> Iterator[Finding]:
-    with_reads = measures.chromosomes[measures.chromosomes["depth"] > 0]
-    depth = float(np.average(with_reads["depth"], weights=with_reads["length"]))
-    if not all(notes.get("counts", measures.data.raw_counts) for notes in measures.data.notes):
-        yield Finding("depth", "mean signal, which is not a count", depth)
-        return
-    yield Finding("depth", "reads", round(depth * with_reads["length"].sum()))
-    yield Finding("depth", "reads per bp", depth).warn_if(
-        depth < _LEAST_DEPTH,
-        f"Low depth, {depth:.2g} reads per bp: energies will be noisy. "
-        "Set preprocessing: {drop_single_counts: false, gap: 2000}.",
+    depth = measures.depth
+    if depth.depth is None:
+        mean = depth.reads / depth.covered_bp if depth.covered_bp else np.nan
+        yield Finding("depth", "mean signal, which is not a count", mean)
+    else:
+        per_nucleosome = depth.depth * measures.data.footprint
+        warning = f"Low depth, {depth.depth:.2g} reads per bp: energies will be noisy."
+        if per_nucleosome < _FEWEST_READS_PER_NUCLEOSOME:
+            warning = (
+                f"Low depth, {depth.depth:.2g} reads per bp, or {per_nucleosome:.1f} on a "
+                "nucleosome: single calls, and each gene's row, are largely counting noise. Rely "
+                "on the repeat length, and on averages over many genes or sites."
+            )
+        yield Finding("depth", "reads", round(depth.reads))
+        yield Finding("depth", "reads per bp", depth.depth).warn_if(
+            depth.depth < SHALLOW and not depth.enriched, warning
+        )
+    yield Finding("depth", "bases that could have reads", depth.covered_bp)
+
+
+def _settings(measures: Measures) -> Iterator[Finding]:
+    recipe = measures.recipe
+    depth = measures.depth
+    yield Finding("settings used", "pile_up", recipe.pile_up or np.nan)
+    yield Finding("settings used", "gap", recipe.gap or np.nan)
+    drops_singles = recipe.drop_single_counts and measures.data.raw_counts
+    # At the paper's depth, the filter is the paper's recipe.
+    is_shallow = depth.depth is not None and depth.depth < SHALLOW
+    yield Finding("settings used", "drop_single_counts", int(drops_singles)).warn_if(
+        drops_singles and is_shallow,
+        f"drop_single_counts removes {depth.single_share:.0%} of the reads, which exaggerates "
+        "every profile. Set it to auto.",
     )
 
 
@@ -121,10 +168,15 @@ def _chromosomes(measures: Measures) -> Iterator[Finding]:
     lowest = used.loc[used["mean_occupancy"].idxmin()]
     ratio = lowest["mean_occupancy"] / used["mean_occupancy"].median()
     yield Finding("chromosomes", "lowest mean occupancy, over the median one", ratio).warn_if(
-        ratio < _LEAST_SHARE_OF_MEDIAN_OCCUPANCY,
+        ratio < _LEAST_SHARE_OF_MEDIAN_OCCUPANCY and _is_deep_and_even(measures),
         f"One peak sets the scale of {lowest['chromosome']}. Lower pile_up, or exclude it.",
     )
     yield from _masks(measures, used)
+
+
+def _is_deep_and_even(measures: Measures) -> bool:
+    """Otherwise a chromosome's highest peak, and so its scale, is a matter of chance."""
+    return not measures.depth.enriched and (measures.depth.depth or np.inf) >= SHALLOW
 
 
 def _masks(measures: Measures, used: pd.DataFrame) -> Iterator[Finding]:
@@ -133,33 +185,75 @@ def _masks(measures: Measures, used: pd.DataFrame) -> Iterator[Finding]:
     for reason, bases in (masks["end"] - masks["start"]).groupby(masks["reason"]):
         yield Finding("masks", f"{reason} (bp)", bases.sum())
     share = used["masked_bp"].sum() / used["length"].sum()
+    # What the user excluded, or the experiment never reached, is no fault of the settings.
+    is_long_gap = (masks["reason"] == GAP) & (masks["end"] - masks["start"] >= LONG_GAP_BP)
+    absent = masks[is_long_gap | (masks["reason"] == EXCLUDED)].groupby("chromosome")
+    absent_bp = sum(
+        end - start
+        for _, own in absent
+        for start, end in merge(own[["start", "end"]].values.tolist())
+    )
+    of_the_rest = (used["masked_bp"].sum() - absent_bp) / (used["length"].sum() - absent_bp)
     yield Finding("masks", "share of the chromosomes used", share).warn_if(
-        share > _MOST_MASKED,
-        f"{share:.0%} is masked. For a shallow or uneven map, raise gap or pile_up.",
+        of_the_rest > _MOST_MASKED,
+        f"{of_the_rest:.0%} is masked. For an uneven map, raise gap or pile_up; for ATAC-seq, "
+        "CUT&RUN or ChIP, set enriched: true.",
+    )
+
+
+def _reads_in_pile_ups(measures: Measures) -> Finding:
+    piled_up = sum(notes["piled_up"] for notes in measures.preprocessing.values())
+    share = piled_up / measures.depth.reads if piled_up else 0.0
+    remedy = (
+        "If they are the peaks of ATAC-seq, CUT&RUN or ChIP, set enriched: true for this data set. "
+        "If they are repeats, list them under exclude."
+    )
+    if measures.depth.enriched:
+        remedy = "The data set is enriched, so set pile_up to auto to keep its peaks."
+    return Finding("masks", "share of the reads in pile-ups", share).warn_if(
+        share > _MOST_READS_LOST, f"{share:.0%} of the reads are masked as pile-ups. {remedy}"
     )
 
 
 def _agreement(measures: Measures) -> Iterator[Finding]:
+    """Two replicates can agree only as far as their counting noise allows."""
     replicates = dict(enumerate(measures.data.replicates, start=1))
+    if len(replicates) < 2:
+        return
+    is_counts = measures.data.is_counts
+    reliabilities = {
+        number: measures.reliability(track) if is_counts else 1.0
+        for number, track in replicates.items()
+    }
     for first, second in combinations(replicates, 2):
         r = measures.agreement(replicates[first], replicates[second])
+        possible = np.sqrt(reliabilities[first] * reliabilities[second])
         pair = f"{first} and {second}"
+        allowed = f", where counting noise allows {possible:.2f}" if is_counts else ""
         yield Finding("replicate agreement (r)", pair, r).warn_if(
-            r < _LEAST_AGREEMENT,
-            f"Replicates {pair} disagree (r = {r:.2f}). Check that they belong together.",
+            r < _LEAST_AGREEMENT * possible and possible >= _LEAST_RELIABILITY,
+            f"Replicates {pair} disagree (r = {r:.2f}{allowed}). Check that they belong together.",
         )
+        if is_counts:
+            yield Finding("highest r that counting noise allows", f"between {pair}", possible)
 
 
 def _chromatin(measures: Measures, condition: str) -> Iterator[Finding]:
-    spacing = repeat_length(measures.autocorrelation, measures.data.footprint)
-    yield Finding("chromatin", "repeat length (bp)", spacing).warn_if(
-        condition == "in_vivo" and np.isnan(spacing),
-        "No regular spacing of nucleosomes. Check the data set's signal.",
+    spacing = measures.spacing
+    cause = "Check the data set's signal."
+    if (measures.depth.depth or np.inf) < SHALLOW:
+        cause = "The map may be too shallow to show it."
+    yield Finding("chromatin", "repeat length (bp)", spacing.repeat_length).warn_if(
+        condition == "in_vivo" and np.isnan(spacing.repeat_length),
+        f"No regular spacing of nucleosomes. {cause}",
     )
+    if np.isfinite(spacing.error):
+        yield Finding("chromatin", "standard error of the repeat length (bp)", spacing.error)
     if measures.genes is not None:
         depletion = float(1 - measures.around_tss[_PROMOTER].min())
+        is_lacking = np.isnan(depletion) or depletion < _LEAST_DEPLETION[condition]
         yield Finding("chromatin", "depletion before the TSS", depletion).warn_if(
-            np.isnan(depletion) or depletion < _LEAST_DEPLETION[condition],
+            is_lacking and not measures.depth.enriched,
             "No depletion upstream of the TSS. Check that the genes are transcripts, "
             "on the same assembly as the map.",
         )

@@ -9,18 +9,33 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nucmech.analysis.spacing import autocorrelation, dyad_correlation
+from nucmech.analysis.spacing import (
+    Spacing,
+    autocorrelation,
+    dyad_correlation,
+    measure_spacing,
+    repeat_length,
+)
 from nucmech.arrays import Floats
 from nucmech.genome.coverage import Coverage
+from nucmech.genome.depth import MapDepth
 from nucmech.genome.genes import Genes
 from nucmech.genome.masks import merge
 from nucmech.genome.metagene import OFFSETS, gene_windows, metagene
 from nucmech.genome.preprocessing import Map
-from nucmech.genome.tiles import Tile, spread, tiles, total, with_data
+from nucmech.genome.tiles import Tile, Total, spread, tiles, with_data
 from nucmech.genome.tracks import JointlyMasked, Track
+from nucmech.settings import Preprocessing
 from nucmech.stats.correlation import pearson
+from nucmech.stats.smoothing import gaussian_weights
 
+# Curves are measured on a sample of the genome: at least this much, and in a shallow map enough for
+# so many pairs of reads at each distance.
 _SAMPLE_BP = 8_000_000
+_LARGEST_SAMPLE_BP = 400_000_000
+_PAIRS_AT_EACH_LAG = 20_000
+_JACKKNIFE_GROUPS = 20
+SHALLOW = 0.3  # reads per bp
 
 
 @dataclass(frozen=True)
@@ -31,6 +46,8 @@ class Measures:
     density: Track
     preprocessing: Mapping[str, Mapping[str, Any]]
     genes: Genes | None
+    depth: MapDepth
+    recipe: Preprocessing
 
     @cached_property
     def chromosomes(self) -> pd.DataFrame:
@@ -43,9 +60,10 @@ class Measures:
                 yield chrom, start, end, reason
 
     def curves(self) -> pd.DataFrame:
+        correlation = self.spacing.correlation
         curves = {
             "fragment_lengths": (np.arange(len(self.fragment_lengths)), self.fragment_lengths),
-            "autocorrelation": (np.arange(len(self.autocorrelation)), self.autocorrelation),
+            "autocorrelation": (np.arange(len(correlation)), correlation),
             "tss": (OFFSETS, self.around_tss),
         }
         tables = [
@@ -60,14 +78,21 @@ class Measures:
         return np.array([sum(counts) for counts in zip_longest(*histograms, fillvalue=0)], float)
 
     @cached_property
-    def autocorrelation(self) -> Floats:
-        """Of the dyads, at each lag from 0."""
+    def spacing(self) -> Spacing:
+        """From the autocorrelation of the dyads."""
         data = self.data
-        if not data.is_occupancy:
-            return autocorrelation(self._sampled(self.density), data.footprint)
-        # Deconvolution leaves ripples of its own, so an occupancy track is taken as it is.
-        of_coverage = autocorrelation(self._sampled(data.signal), data.footprint)
-        return dyad_correlation(of_coverage, data.footprint, data.bin_bp)
+        if data.is_occupancy:
+            # Deconvolution leaves ripples of its own, so an occupancy track is taken as it is.
+            of_coverage = autocorrelation(self._sampled(data.signal), data.footprint)
+            of_dyads = dyad_correlation(of_coverage, data.footprint, data.bin_bp)
+            return Spacing(of_dyads, repeat_length(of_dyads, data.footprint), np.nan)
+        distinct = self.depth.distinct or np.inf
+        needed_bp = np.clip(_PAIRS_AT_EACH_LAG / distinct**2, _SAMPLE_BP, _LARGEST_SAMPLE_BP)
+        sample = spread(self._tiles, int(needed_bp))
+        count = max(min(_JACKKNIFE_GROUPS, len(sample)), 1)
+        groups = [(self.density.read(*tile) for tile in sample[n::count]) for n in range(count)]
+        noise_bp = max(1 / float(np.sum(gaussian_weights(self.recipe.sigma) ** 2)), data.bin_bp)
+        return measure_spacing(groups, data.footprint, noise_bp, is_shallow=distinct < SHALLOW)
 
     @cached_property
     def around_tss(self) -> Floats:
@@ -84,28 +109,37 @@ class Measures:
         ]
         return pearson(zip(*coverages, strict=True))
 
+    def reliability(self, replicate: Track) -> float:
+        """The share of the variance of a replicate's coverage that is not counting noise.
+
+        That noise has the variance of a Poisson count, which is its mean.
+        """
+        sums = np.zeros(3)
+        for values in self._sampled(Coverage(replicate, self.data.footprint)):
+            present = values[np.isfinite(values)]
+            sums += len(present), present.sum(), present @ present
+        _, mean, mean_square = sums / max(sums[0], 1)
+        variance = mean_square - mean**2
+        return float(1 - mean / variance) if variance > mean else 0.0
+
     @cached_property
-    def _sample(self) -> list[Tile]:
-        return spread(with_data(tiles(self.density.lengths), self.density), _SAMPLE_BP)
+    def _tiles(self) -> list[Tile]:
+        return with_data(tiles(self.density.lengths), self.density)
 
     def _sampled(self, track: Track) -> Iterator[Floats]:
         """An even sample of the track, with NaN where the map is masked."""
         masked = JointlyMasked(track, self.density)
-        return (masked.read(*tile) for tile in self._sample)
+        return (masked.read(*tile) for tile in spread(self._tiles, _SAMPLE_BP))
 
     def _chromosome(self, chrom: str) -> dict[str, Any]:
         notes = self.preprocessing[chrom]
         masked = merge([start, end] for start, end, _ in notes["masked"])
+        coverage = Total(*notes["coverage"])
         return {
             "chromosome": chrom,
             "length": self.density.lengths[chrom],
-            "depth": _mean(self.data.signal, chrom),
+            "depth": self.depth.by_chromosome[chrom],
             "masked_bp": sum(end - start for start, end in masked),
-            "mean_occupancy": _mean(self.density, chrom) * self.data.footprint,
+            "mean_occupancy": coverage.sum / coverage.present if coverage.present else np.nan,
             "left_out": notes["left_out"],
         }
-
-
-def _mean(track: Track, chrom: str) -> float:
-    summed, present = total(track, chrom)
-    return summed / present if present else np.nan
