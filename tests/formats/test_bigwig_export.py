@@ -15,6 +15,10 @@ def test_values_and_every_zoom_record_agree_with_the_bases(tmp_path):
     rng = np.random.default_rng(0)
     values = {c: rng.random(n, np.float32) for c, n in {"z": 2_200_000, "a": 5, "é": 1000}.items()}
     values["z"][10:500:3] = values["z"][20_000:600_000] = values["a"][:] = np.nan
+    # Counts, runs with gaps among them, and zeros alone: each is written in its own way.
+    values["z"][700_000:1_100_000] = rng.poisson(1, 400_000)
+    values["z"][1_100_000:1_600_000] = rng.choice([0, 1.5, 2, np.nan], 50_000).repeat(10)
+    values["zeros"] = np.zeros(300_000, np.float32)
     values["é"][7] = np.inf
     write_bigwig(path := str(tmp_path / "t.bw"), ArrayTrack(values))
     values["é"][7] = np.nan
@@ -26,7 +30,8 @@ def test_values_and_every_zoom_record_agree_with_the_bases(tmp_path):
             np.testing.assert_array_equal(
                 file.values(chrom, 0, len(expected), numpy=True), expected
             )
-            for width in other.zooms()[1:]:
+            np.testing.assert_array_equal(other.values(chrom, fillna=np.nan), expected)
+            for width in other.zooms():
                 records = list(other.zoom_records(width, chrom))
                 assert sum(r["bases_covered"] for _, _, r in records) == np.isfinite(expected).sum()
                 for start, end, record in records:
@@ -35,6 +40,13 @@ def test_values_and_every_zoom_record_agree_with_the_bases(tmp_path):
                     np.testing.assert_allclose(
                         found, [part.min(), part.max(), part.sum(), part @ part], 1e-4
                     )
+
+
+def test_a_run_of_equal_values_is_one_interval(tmp_path):
+    values = np.repeat(np.float32([0, 2, np.nan, 2]), [5000, 1, 30, 100])
+    write_bigwig(path := str(tmp_path / "t.bw"), ArrayTrack({"c": values}))
+    with pyBigWig.open(path) as file:
+        assert file.intervals("c") == ((0, 5000, 0), (5000, 5001, 2), (5031, 5131, 2))
 
 
 def search(data, name):

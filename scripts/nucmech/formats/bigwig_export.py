@@ -18,7 +18,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from nucmech.arrays import Floats
+from nucmech.arrays import Floats, Ints
 from nucmech.atomic import PathLike, atomic
 from nucmech.formats.bigwig_trees import Block, Bounds, write_index, write_names
 from nucmech.genome.tiles import TILE_BP, Tile, spans, tiles
@@ -35,12 +35,21 @@ _TOTAL_SUMMARY = struct.Struct("<Qdddd")
 _SECTION_HEADER = struct.Struct("<IIIIIBBH")
 _BLOCK_COUNT = struct.Struct("<Q")
 
+_BEDGRAPH = 1
 _VARIABLE_STEP = 2
 _FIXED_STEP = 3
 _SECTION_BP = 8192
 _VARIABLE_STEP_ITEM = np.dtype([("start", "<u4"), ("value", "<f4")])
+_BEDGRAPH_ITEM = np.dtype([("start", "<u4"), ("end", "<u4"), ("value", "<f4")])
+_SECTION_RUNS = 4096
+# A run takes the room of three values, so it pays only where runs are longer than that.
+_SHORTEST_MEAN_RUN = 3
+# Where fewer values repeat their neighbour's, zlib saves a fifth and takes most of the time.
+_LEAST_SHARE_REPEATED = 0.1
+_ZLIB_STORED = 0
+_ZLIB_FASTEST = 1
 
-_FINEST_ZOOM_BP = 64
+_FINEST_ZOOM_BP = 256
 _ZOOM_FACTOR = 4
 _ZOOM_RECORD = np.dtype(
     [(name, "<u4") for name in ("chrom", "start", "end", "count")]
@@ -99,11 +108,12 @@ class _ZoomLevel:
             first = records[start]
             last = records[end - 1]
             bounds = Bounds(first["chrom"], first["start"], last["chrom"], last["end"])
-            self._blocks.append(_write_block(self._scratch, bounds, records[start:end].tobytes()))
+            data = records[start:end].tobytes()
+            self._blocks.append(_write_block(self._scratch, bounds, data, _ZLIB_FASTEST))
 
 
 def write_bigwig(path: PathLike, track: Track, within: Iterable[Tile] | None = None) -> None:
-    """One value per base, with zoom levels. Missing and infinite values are left out.
+    """Each base's value, with zoom levels. Missing and infinite values are left out.
 
     `within` names, in order, those of the genome's `tiles` that hold any value.
     """
@@ -126,8 +136,12 @@ def write_bigwig(path: PathLike, track: Track, within: Iterable[Tile] | None = N
         total: _Summary = {"count": 0, "min": np.nan, "max": np.nan, "sum": 0.0, "squares": 0.0}
         for chrom, start, end in within:
             values = track.read(chrom, start, end).astype("<f4", copy=False)
-            values[np.isinf(values)] = np.nan
-            blocks += _write_sections(file, chrom_ids[chrom], start, values)
+            present = np.isfinite(values)
+            if not present.any():
+                continue
+            if not present.all():
+                values = np.where(present, values, np.nan)
+            blocks += _write_tile(file, chrom_ids[chrom], start, values)
             for zoom, summary in zip(zooms, _summaries(values), strict=False):
                 zoom.add_tile(chrom_ids[chrom], start, end, summary)
             # `summary` is now the coarsest, which is the quickest to add up.
@@ -169,7 +183,40 @@ def _header(zoom_levels: int, names_at: int, data_at: int, index_at: int, summar
     )
 
 
-def _write_sections(file: IO[bytes], chrom: int, tile_start: int, values: Floats) -> list[Block]:
+def _write_tile(file: IO[bytes], chrom: int, tile_start: int, values: Floats) -> list[Block]:
+    """As runs of equal values where those are long, and otherwise base by base."""
+    present = ~np.isnan(values)
+    bits = values.view("<u4")  # Compared so, NaN equals NaN, and -0 differs from 0.
+    starts_run = np.r_[True, bits[1:] != bits[:-1]]
+    bases = np.count_nonzero(present)
+    runs = np.count_nonzero(starts_run & present)
+    if bases > _SHORTEST_MEAN_RUN * runs:
+        return _write_runs(file, chrom, tile_start, values, np.flatnonzero(starts_run))
+    has_repeats = bases - runs >= _LEAST_SHARE_REPEATED * bases
+    level = _ZLIB_FASTEST if has_repeats else _ZLIB_STORED
+    return _write_bases(file, chrom, tile_start, values, level)
+
+
+def _write_runs(
+    file: IO[bytes], chrom: int, tile_start: int, values: Floats, starts: Ints
+) -> list[Block]:
+    ends = np.r_[starts[1:], len(values)]
+    columns = [tile_start + starts, tile_start + ends, values[starts]]
+    runs = np.rec.fromarrays(columns, _BEDGRAPH_ITEM)[~np.isnan(values[starts])]
+    blocks = []
+    for first, last in spans(len(runs), _SECTION_RUNS):
+        items = runs[first:last]
+        left = int(items["start"][0])
+        right = int(items["end"][-1])
+        header = _SECTION_HEADER.pack(chrom, left, right, 0, 0, _BEDGRAPH, 0, len(items))
+        bounds = Bounds(chrom, left, chrom, right)
+        blocks.append(_write_block(file, bounds, header + items.tobytes(), _ZLIB_FASTEST))
+    return blocks
+
+
+def _write_bases(
+    file: IO[bytes], chrom: int, tile_start: int, values: Floats, level: int
+) -> list[Block]:
     """A section with no gap holds values alone; one with gaps gives each value's position too."""
     blocks = []
     for start, end in spans(len(values), _SECTION_BP):
@@ -191,32 +238,30 @@ def _write_sections(file: IO[bytes], chrom: int, tile_start: int, values: Floats
         right = section_start + int(present[-1]) + 1
         header = _SECTION_HEADER.pack(chrom, left, right, step, 1, kind, 0, len(present))
         bounds = Bounds(chrom, left, chrom, right)
-        blocks.append(_write_block(file, bounds, header + items.tobytes()))
+        blocks.append(_write_block(file, bounds, header + items.tobytes(), level))
     return blocks
 
 
-def _write_block(file: IO[bytes], bounds: Bounds, data: bytes) -> Block:
-    # Measured values hold few repeats, and searching for them is most of zlib's time.
-    compressor = zlib.compressobj(level=1, strategy=zlib.Z_RLE)
+def _write_block(file: IO[bytes], bounds: Bounds, data: bytes, level: int) -> Block:
     offset = file.tell()
-    size = file.write(compressor.compress(data) + compressor.flush())
-    return Block(bounds, offset, size)
+    return Block(bounds, offset, file.write(zlib.compress(data, level)))
 
 
 def _summaries(values: Floats) -> Iterator[_Summary]:
     """The summary at each zoom level, from the finest on. Each merges the bins of the last."""
-    present = ~np.isnan(values)
-    filled = np.where(present, values, 0).astype(np.float64)
+    padding = -len(values) % _FINEST_ZOOM_BP
+    bins = np.pad(values, (0, padding), constant_values=np.nan).reshape(-1, _FINEST_ZOOM_BP)
+    missing = np.isnan(bins)
+    filled = bins.astype(np.float64)
+    filled[missing] = 0
     summary: _Summary = {
-        "count": present.astype(np.int32),
-        "min": values,
-        "max": values,
-        "sum": filled,
-        "squares": filled * filled,
+        "count": _FINEST_ZOOM_BP - missing.sum(axis=1, dtype=np.int32),
+        "min": np.fmin.reduce(bins, axis=1),
+        "max": np.fmax.reduce(bins, axis=1),
+        "sum": filled.sum(axis=1),
+        "squares": np.einsum("ij,ij->i", filled, filled),
     }
-    merged_bins = _FINEST_ZOOM_BP
     while True:
-        firsts = np.arange(0, len(summary["count"]), merged_bins)
-        summary = {name: _COMBINE[name].reduceat(bins, firsts) for name, bins in summary.items()}
         yield summary
-        merged_bins = _ZOOM_FACTOR
+        firsts = np.arange(0, len(summary["count"]), _ZOOM_FACTOR)
+        summary = {name: _COMBINE[name].reduceat(finer, firsts) for name, finer in summary.items()}
