@@ -139,8 +139,11 @@ def _has_ends(table: Table, options: Reading) -> bool:
     if options.is_sequenced:
         return table.is_numeric(BED_END)
     lengths = table.interval_lengths(BED_START, BED_END)
-    if sum(length >= 0 for length in lengths) <= _LEAST_SHARE_OF_ENDS * len(table.sample):
-        return False
+    ends = sum(length >= 0 for length in lengths)
+    if ends <= _LEAST_SHARE_OF_ENDS * len(table.sample):
+        # In a few rows of bedGraph or BED, one bad end is a large share.
+        has_more_columns = table.width > _BEDGRAPH_VALUE and not _is_strand(table, _BEDGRAPH_VALUE)
+        return has_more_columns and 0 < ends == len(table.sample) - 1
     if table.width == 3 and options.holds_occupancy:
         longest = _LONGEST_INTERVAL_FOOTPRINTS * options.footprint
         return len(lengths) >= _FEWEST_ENDS and max(lengths) <= longest
