@@ -22,7 +22,7 @@ from nucmech.arrays import Floats, Ints
 from nucmech.atomic import PathLike, atomic
 from nucmech.formats.bigwig_trees import Block, Bounds, write_index, write_names
 from nucmech.genome.tiles import TILE_BP, Tile, spans, tiles
-from nucmech.genome.tracks import Track
+from nucmech.genome.tracks import Track, is_masked
 
 _MAGIC = 0x888FFC26
 _VERSION = 4
@@ -135,6 +135,8 @@ def write_bigwig(path: PathLike, track: Track, within: Iterable[Tile] | None = N
         blocks: list[Block] = []
         total: _Summary = {"count": 0, "min": np.nan, "max": np.nan, "sum": 0.0, "squares": 0.0}
         for chrom, start, end in within:
+            if is_masked(track, chrom, start, end):
+                continue
             values = track.read(chrom, start, end).astype("<f4", copy=False)
             present = np.isfinite(values)
             if not present.any():

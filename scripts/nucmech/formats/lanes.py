@@ -13,7 +13,8 @@ from nucmech.arrays import Floats
 from nucmech.atomic import PathLike
 from nucmech.formats.maps.duplicates import DuplicateCounter
 from nucmech.formats.maps.importing import import_map
-from nucmech.genome.tiles import tiles
+from nucmech.genome.tiles import Tile, tiles
+from nucmech.genome.tracks import PooledTrack, is_masked, points
 from nucmech.settings import Reading
 from nucmech.store.tracks import TrackFile, write_track
 
@@ -43,9 +44,10 @@ def import_lanes(
             track.notes = joined_notes([lane.notes for lane in lanes])
             track.notes["duplicate_share"] = duplicates.share
             for tile in tiles(lengths):
-                values = _pooled(np.array([lane.read(*tile) for lane in lanes]), options)
-                if values.any():
-                    track.write(tile.chrom, values, tile.start)
+                if options.holds_occupancy:
+                    track.write(tile.chrom, _pooled_occupancy(lanes, tile, options), tile.start)
+                else:
+                    track.add_points(tile.chrom, *points(PooledTrack(lanes), *tile))
 
 
 def joined_notes(lanes: Sequence[Notes]) -> Notes:
@@ -70,8 +72,11 @@ def joined_notes(lanes: Sequence[Notes]) -> Notes:
     return joined
 
 
-def _pooled(values: Floats, options: Reading) -> Floats:
-    """Of values[lane, base]. Log ratios are averaged, and what all lanes skip stays missing."""
+def _pooled_occupancy(lanes: Sequence[TrackFile], tile: Tile, options: Reading) -> Floats:
+    """Log ratios are averaged, and what all lanes skip stays missing."""
+    if all(is_masked(lane, *tile) for lane in lanes):
+        return lanes[0].read(*tile)
+    values = np.array([lane.read(*tile) for lane in lanes])
     present = np.isfinite(values).sum(axis=0)
     total = np.where(present > 0, np.nansum(values, axis=0), np.nan)
     return total / np.maximum(present, 1) if options.scale == "log2" else total

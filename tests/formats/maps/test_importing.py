@@ -164,3 +164,35 @@ def test_an_endless_line_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(text, "LONGEST_LINE", 1000)
     with pytest.raises(InputError, match="longer than the limit"):
         read(file_of(tmp_path, "chrI\t1\t2\t3\n" + "7" * 2000))
+
+
+@pytest.mark.parametrize("count", [300, 30_000])
+def test_few_and_many_dyads_add_up_across_chromosomes_and_stretches(tmp_path, monkeypatch, count):
+    monkeypatch.setattr(pile, "STRETCH", 1 << 14)
+    lengths = {"a": 20_000, "without_reads": 50, "b": 30_000}
+    rng = np.random.default_rng(0)
+    dyads = {}
+    for chrom in ("b", "a"):
+        twice_at_ends = [0, lengths[chrom] - 1] * 2
+        dyads[chrom] = np.r_[twice_at_ends, rng.integers(lengths[chrom], size=count)]
+    rows = [f"{chrom}\t{dyad}\t{dyad + 1}\n" for chrom in dyads for dyad in dyads[chrom]]
+    found, _ = read(file_of(tmp_path, "".join(rows)), lengths=lengths)
+    expected = {
+        chrom: np.bincount(dyads.get(chrom, np.empty(0, int)), minlength=length)
+        for chrom, length in lengths.items()
+    }
+    assert_same(found, expected)
+
+
+@pytest.mark.parametrize("good_rows", [1, 2, 4])
+@pytest.mark.parametrize("bad_end", ["5", "x"])
+def test_one_bad_end_does_not_make_a_short_bedgraph_a_table(tmp_path, good_rows, bad_end):
+    rows = [f"chrI\t{start}\t{start + 1}\t{start + 2}\n" for start in range(1, good_rows + 1)]
+    path = file_of(tmp_path, "".join(rows) + f"chrI\t100\t{bad_end}\t3\n")
+    if bad_end == "x":
+        with pytest.raises(InputError, match=f"line {good_rows + 1}: 'x' in column 3"):
+            read(path)
+        return
+    found, notes = read(path)
+    assert notes["dropped"] == {"the end is not after the start": 1}
+    assert np.trim_zeros(found["chrI"], "b").tolist() == [0, *range(3, good_rows + 3)]

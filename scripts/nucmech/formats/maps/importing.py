@@ -21,7 +21,7 @@ from nucmech.formats.maps.placing import Placer, wrong_length
 from nucmech.formats.maps.read_shift import estimate_shift
 from nucmech.formats.maps.records import Records, expand_ranges
 from nucmech.formats.source import FETCH_AGAIN, fault, shown
-from nucmech.genome.tracks import dyad_offset
+from nucmech.genome.tracks import Points, dyad_offset
 from nucmech.settings import DUPLICATE, OTHER_MATE, Reading
 from nucmech.store.tracks import TrackWriter, write_track
 
@@ -30,6 +30,10 @@ Result = TypeVar("Result")
 
 # Counts of one value are a sparse list of dyads, unless they come in runs longer than this.
 _LONGEST_MEAN_RUN = 50
+_CONSTANT = (
+    "the track is constant (every value is {:g}), so it places no nucleosome. Check the file, and "
+    "the data set's value_column."
+)
 _OVERLAP = (
     "intervals overlap at {}, so this is not one track. Give each its own file, or if the rows "
     "are molecules use signal: fragments or reads."
@@ -125,7 +129,10 @@ def _import(
         }
         _check_something_is_left(placer.account, track.notes["fragment_lengths"])
         try:
-            _store(source, pile, genome, track, options, placer.bin_bp)
+            if options.holds_occupancy:
+                _store_occupancy(source, pile, genome, track)
+            else:
+                _store_counts(source, pile, genome, track, placer.bin_bp)
         except OverlapError as error:
             raise fault(source, _OVERLAP.format(genome.describe(error.place))) from error
     placer.warn()
@@ -167,35 +174,40 @@ def _check_something_is_left(account: Account, fragment_lengths: list[float]) ->
     raise fault(account.path, f"every record was dropped ({account.reasons()}). {remedy}")
 
 
-def _store(
-    source: PathLike,
-    pile: Pile,
-    genome: Assembly,
-    track: TrackWriter,
-    options: Reading,
-    bin_bp: int,
+def _store_counts(
+    source: PathLike, pile: Pile, genome: Assembly, track: TrackWriter, bin_bp: int
 ) -> None:
     """Write the pile to the track, and refuse it if it is constant."""
     lowest = np.inf
     highest = 0.0
     bases = 0
     runs = 0
-    for first, values in pile.stretches(average=options.holds_occupancy):
-        if not options.holds_occupancy:
-            values /= bin_bp  # A bin's count is shared among its bases.
+    for places, sums in pile.sums():
+        counts = Points(places, sums / bin_bp)  # A bin's count is shared among its bases.
+        for chrom, _, _ in genome.parts(int(places[0]), int(places[-1]) + 1):
+            offset = genome.offsets[genome.index[chrom]]
+            own = counts.within(offset, offset + genome.lengths[chrom])
+            track.add_points(chrom, own.positions - offset, own.values)
+        lowest = min(lowest, counts.values.min())
+        highest = max(highest, counts.values.max())
+        bases += len(places)
+        runs += 1 + int(np.count_nonzero(np.diff(places) > 1))
+    has_long_runs = bases > _LONGEST_MEAN_RUN * runs * bin_bp
+    if highest == 0 or (lowest == highest and has_long_runs):
+        raise fault(source, _CONSTANT.format(highest))
+
+
+def _store_occupancy(source: PathLike, pile: Pile, genome: Assembly, track: TrackWriter) -> None:
+    """Likewise."""
+    lowest = np.inf
+    highest = 0.0
+    for first, values in pile.means():
         for chrom, start, part in genome.parts(first, first + len(values)):
             track.write(chrom, values[part], start)
-        present = ~np.isnan(values) if options.holds_occupancy else values > 0
-        lowest = values.min(where=present, initial=lowest)
-        highest = values.max(where=present, initial=highest)
-        bases += int(present.sum())
-        run_starts = present & ~np.r_[False, present[:-1]]
-        runs += int(np.count_nonzero(run_starts))
-    has_long_runs = bases > _LONGEST_MEAN_RUN * runs * bin_bp
-    is_flat = lowest == highest and (options.holds_occupancy or has_long_runs)
-    if highest == 0 or is_flat:
-        problem = f"the track is constant (every value is {highest:g}), so it places no nucleosome."
-        raise fault(source, f"{problem} Check the file, and the data set's value_column.")
+        lowest = np.fmin(lowest, float(np.fmin.reduce(values)))
+        highest = np.fmax(highest, float(np.fmax.reduce(values)))
+    if highest in (0, lowest):
+        raise fault(source, _CONSTANT.format(highest))
 
 
 def _report(source: PathLike, notes: dict[str, Any], options: Reading) -> None:

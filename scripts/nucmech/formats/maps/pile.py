@@ -1,6 +1,7 @@
 """Adds up records that come in any order, in memory that depends on neither them nor the genome.
 
-Records are sorted into stretches of the genome and set aside on disk. Each stretch is then summed.
+Records are sorted into stretches of the genome and set aside on disk. Each stretch is then summed:
+by sorting its records if they are few, and otherwise in an array with a place for each base.
 """
 
 from collections.abc import Iterator
@@ -12,8 +13,10 @@ import numpy as np
 from nucmech.arrays import Bools, Floats, Ints
 from nucmech.formats.maps.records import expand_ranges
 from nucmech.formats.maps.spill import Buckets
+from nucmech.genome.tracks import Points
 
 STRETCH = 1 << 22
+_MOST_SORTED = 1 / 16  # records per base of a stretch
 _HELD = 1 << 20  # records in memory, before they go to disk
 _BATCH_OVERHEAD = 100  # A batch's arrays take about as much memory as this many records.
 _ENTRY = np.dtype([("start", "<i4"), ("length", "<i4"), ("value", "<f4")])
@@ -52,15 +55,24 @@ class Pile:
                 np.maximum(start[rows], edge), np.minimum(end[rows], edge + STRETCH), value[rows]
             )
 
-    def stretches(self, average: bool = False) -> Iterator[tuple[int, Floats]]:
-        """The first place and the sums of each stretch that has records.
+    def sums(self) -> Iterator[Points]:
+        """The places whose sum is not 0, a stretch at a time."""
+        self._set_aside()
+        for index in self._stored.numbers():
+            places, sums = self._sparse_total(index)
+            is_filled = sums != 0
+            if is_filled.any():
+                yield Points(index * STRETCH + places[is_filled], sums[is_filled])
 
-        With `average`: the means of every stretch, NaN where there is no record.
-        """
+    def means(self) -> Iterator[tuple[int, Floats]]:
+        """The first place and the means of every stretch, NaN where there is no record."""
         self._set_aside()
         for index in range(ceil(self._size / STRETCH)):
-            if index in self._stored or average:
-                yield index * STRETCH, self._total(index, average)
+            origin = index * STRETCH
+            if index in self._stored:
+                yield origin, self._total(index, average=True)
+            else:
+                yield origin, np.full(min(STRETCH, self._size - origin), np.nan, np.float32)
 
     def _hold(self, start: Ints, end: Ints, value: Floats) -> None:
         self._held.append((start, end, value))
@@ -80,6 +92,16 @@ class Pile:
         entries["value"] = value
         # numpy sorts 16-bit numbers in linear time.
         self._stored.add(entries, (start // STRETCH).astype(np.uint16))
+
+    def _sparse_total(self, index: int) -> tuple[Ints, Floats]:
+        if self._stored.size(index) <= _MOST_SORTED * STRETCH * _ENTRY.itemsize:
+            entries = np.frombuffer(b"".join(self._stored.parts(index)), _ENTRY)
+            if (entries["length"] == 1).all():
+                places, rows = np.unique(entries["start"], return_inverse=True)
+                return places.astype(np.int64), np.bincount(rows, entries["value"])
+        sums = self._total(index, average=False)
+        places = np.flatnonzero(sums != 0)
+        return places, sums[places]
 
     def _total(self, index: int, average: bool) -> Floats:
         origin = index * STRETCH

@@ -37,7 +37,10 @@ def estimate_shift(
             assert records.strand is not None
             places = np.where(records.strand < 0, 2 * records.start + 1, 2 * records.start)
             pile.add(places, places + 1, records.value)
-        for _, counts in islice(pile.stretches(), _MOST_STRETCHES):
+        for stretch in islice(pile.sums(), _MOST_STRETCHES):
+            first_base = stretch.positions[0] // 2
+            last_base = stretch.positions[-1] // 2
+            counts = stretch.as_array(2 * first_base, 2 * (last_base + 1))
             # The root keeps a few pile-ups from deciding.
             plus = np.sqrt(counts[0::2])
             minus = np.sqrt(counts[1::2])

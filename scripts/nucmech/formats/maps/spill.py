@@ -20,8 +20,12 @@ class Buckets:
         """Those of the buckets that hold something."""
         return sorted(self._parts)
 
+    def size(self, bucket: int) -> int:
+        """In bytes."""
+        return sum(size for _, size in self._parts.get(bucket, []))
+
     def add(self, rows: np.ndarray, bucket_of_row: np.ndarray) -> None:
-        rows = rows[np.argsort(bucket_of_row, kind="stable")]
+        rows = rows.take(np.argsort(bucket_of_row, kind="stable"), axis=0)
         counts = np.bincount(bucket_of_row)
         firsts = np.cumsum(counts) - counts
         for bucket in np.flatnonzero(counts):
