@@ -1,0 +1,83 @@
+"""FASTQ files are told by their content, and mates by their reads' names."""
+
+import gzip
+
+import pytest
+
+from nucmech.errors import InputError
+from nucmech.workflow.fastq_files import is_fastq, pair_mates, usual_signal
+
+
+@pytest.fixture(autouse=True)
+def in_a_new_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def fastq(path, *titles, numbers=range(1, 6)):
+    """Each title has {} for the read's number."""
+    text = "".join(f"@{title.format(n)}\nACGT\n+\nIIII\n" for n in numbers for title in titles)
+    with (gzip.open if path.endswith("gz") else open)(path, "wt") as file:
+        file.write(text)
+    return path
+
+
+def test_content_outranks_the_name(tmp_path):
+    (tmp_path / "header.fq").write_text("@HD\tVN:1.6\n@SQ\tSN:a\tLN:9\n@PG\tID:x\n")
+    (tmp_path / "empty.fq.gz").touch()
+    assert is_fastq(fastq("reads.txt.gz", "r{}")) and is_fastq(tmp_path / "reads.txt.gz")
+    assert is_fastq("empty.fq.gz") and is_fastq("https://example.org/a.FASTQ.gz?x=1")
+    assert not is_fastq("header.fq") and not is_fastq("absent.bam")
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        ("r{}", "r{}"),
+        ("r{}/1", "r{}/2"),
+        ("M1:7:FC:1:11:{} 1:N:0:ACGT", "M1:7:FC:1:11:{} 2:N:0:ACGT"),
+        ("SRR1.{}.1 x", "SRR1.{}.2 x"),
+    ],
+)
+@pytest.mark.parametrize("names", [("a_R1.fq", "a_R2.fq"), ("this.fq.gz", "that.txt")])
+def test_mates_pair_up_under_any_names(names, titles):
+    first, second = map(fastq, names, titles)
+    single = fastq("single.fq", "other{}")
+    assert pair_mates([first, single, second]) == [(first, second), (single, None)]
+    assert usual_signal([first, second]) == "fragments"
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"wt_1.fq": "SRR1.{}", "wt_2.fq": "SRR2.{}"},
+        {"wt_R1.fq": "M:1:1{} 1:N:0:A", "wt_R2.fq": "M:1:2{} 1:N:0:C"},
+        {"wt_rep1.fq": "r{}", "wt_rep2.fq": "r{}"},
+        {"a.fq": "r{}/1", "b.fq": "r{}/1"},
+    ],
+)
+def test_single_reads_stay_apart(files):
+    paths = [fastq(*item) for item in files.items()]
+    assert pair_mates(paths) == [(path, None) for path in paths]
+    assert usual_signal(paths) == "reads"
+
+
+def test_mates_out_of_step_still_pair_up_and_the_first_comes_first():
+    second = fastq("a_2.fq", "SRR1.{}", numbers=[900, 901])
+    assert pair_mates([second, fastq("a_1.fq", "SRR1.{}")]) == [("a_1.fq", "a_2.fq")]
+
+
+@pytest.mark.parametrize("folder", ["", "https://example.org/"])
+def test_the_last_difference_marks_the_mates(folder):
+    names = [fastq(f"wt_{n}_R{mate}.fq", "r{}") for mate in (1, 2) for n in (1, 2)]
+    a1, b1, a2, b2 = paths = [folder + name for name in names]
+    assert pair_mates(paths) == [(a1, a2), (b1, b2)]
+
+
+@pytest.mark.parametrize("names", [["s_I1", "s_R1", "s_R2"], ["w", "x", "y", "z"]])
+def test_more_files_of_the_same_reads_are_refused(names):
+    with pytest.raises(InputError, match="mates cannot be told"):
+        pair_mates([fastq(f"{name}.fq", "r{}") for name in names])
+
+
+def test_an_interleaved_file_holds_fragments():
+    assert usual_signal([fastq("both.fq", "r{}/1", "r{}/2")]) == "fragments"
