@@ -5,7 +5,12 @@ import pytest
 
 from nucmech.analysis.quality.checks import quality_table
 from nucmech.analysis.quality.measures import Measures
-from nucmech.analysis.spacing import autocorrelation, dyad_correlation, repeat_length
+from nucmech.analysis.spacing import (
+    autocorrelation,
+    dyad_correlation,
+    measure_spacing,
+    repeat_length,
+)
 from nucmech.genome.depth import choose_recipe, measure_depth
 from nucmech.genome.preprocessing import Map, prepare
 from nucmech.genome.tracks import ArrayTrack, PooledTrack
@@ -57,6 +62,7 @@ def test_a_good_map_is_measured_and_gets_no_warning():
         ([counts(2)], {"flagged_duplicates": 6}, "60% of f is flagged as duplicates"),
         ([1.0 * (np.arange(100_000) == 5000)], {"asked": {"drop_single_counts": True}}, "No chrom"),
         ([counts(0.1)], {"asked": {"drop_single_counts": True}}, "drop_single_counts removes"),
+        ([counts(0.1), np.roll(counts(0.1, 1), 777)], {}, "disagree"),
         ([counts(0.02)], {}, "single calls"),
         ([counts(2)], {"alignment": {"reads": 9, "trimmed": 0, "aligned": 3}}, "Only 33%"),
     ],
@@ -85,3 +91,30 @@ def test_coverage_in_bins_shows_the_repeat_length_of_its_dyads(width, bin_bp):
     expected = repeat_length(autocorrelation([dyads * 1.0], 147), 147)
     found = repeat_length(dyad_correlation(autocorrelation([coverage], 147), 147, bin_bp), 147)
     assert found == pytest.approx(expected, abs=max(bin_bp / 2, 3))
+
+
+@pytest.mark.parametrize(("depth", "copies"), [(0.02, 1), (0.1, 1), (0.1, 3)])
+def test_shallow_replicates_are_not_blamed_for_their_counting_noise(depth, copies):
+    value, warnings = assess(counts(depth) * copies, counts(depth, 1))
+    assert value["1 and 2"] == pytest.approx(value["between 1 and 2"], abs=0.1)
+    assert "disagree" not in warnings and "masked" not in warnings
+
+
+def test_peaks_lost_as_pile_ups_get_a_warning_that_names_enriched():
+    values = counts(0.05)
+    values[10_000::20_000] += 400
+    assert "set enriched: true" in assess(values)[1]
+    assert "masked" not in assess(values, enriched=True)[1]
+
+
+def test_a_weak_repeat_shows_in_a_shallow_map_with_its_error_and_noise_has_none():
+    rng = np.random.default_rng(0)
+    rate = 0.002 * (1 + 0.9 * np.cos(2 * np.pi * np.arange(100_000) / 190))
+
+    def spacing(rate):
+        groups = [[rng.poisson(rate) * 1.0 for _ in range(8)] for _ in range(10)]
+        return measure_spacing(groups, 147, noise_bp=1, is_shallow=True)
+
+    found = spacing(rate)
+    assert 0.1 < found.error < 3 and abs(found.repeat_length - 190) < 3 * found.error + 0.5
+    assert np.isnan(spacing(np.full(100_000, 0.002)).repeat_length)

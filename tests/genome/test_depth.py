@@ -6,8 +6,11 @@ from scipy.ndimage import gaussian_filter1d
 
 from nucmech.analysis.calls import peaks
 from nucmech.analysis.calls.peaks import call_table
+from nucmech.genome.coverage import Coverage
 from nucmech.genome.depth import choose_recipe, describe_choice, measure_depth
+from nucmech.genome.genes import Gene, Genes
 from nucmech.genome.masks import MaskTrack, empty_runs, excluded_by_chromosome, outside, runs
+from nucmech.genome.metagene import profile_around
 from nucmech.genome.preprocessing import Map, prepare
 from nucmech.genome.tiles import TILE_BP, Tile
 from nucmech.genome.tracks import ArrayTrack
@@ -103,3 +106,10 @@ def test_runs_of_zeros_and_the_rest_of_a_genome_match_plain_arrays():
     is_masked = np.isnan(mask.read("a"))
     np.testing.assert_array_equal(mask.holds("a", np.arange(50)), is_masked)
     np.testing.assert_array_equal(mask.masked_before("a", np.arange(1, 51)), np.cumsum(is_masked))
+
+
+def test_a_flat_map_has_a_flat_metagene_with_few_reads_to_a_gene():
+    counts = poisson(0.005, 12_000_000)
+    genes = Genes(Gene(str(tss), "c", 1, tss, None) for tss in range(1000, 11_999_000, 600))
+    profile = profile_around(Coverage(ArrayTrack({"c": counts}), 147), genes, "tss").profile
+    np.testing.assert_allclose(profile, 1, atol=0.05)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from nucmech.arrays import Floats
 from nucmech.genome.genes import ANCHORS, Genes
-from nucmech.genome.metagene import OFFSETS, covered, gene_windows, metagene, relative
+from nucmech.genome.metagene import OFFSETS, covered, gene_windows, profile_around, relative
 from nucmech.genome.tiles import Tile
 from nucmech.genome.tracks import Track
 
@@ -23,7 +23,7 @@ _REGION_POINTS = 10_000
 def metagene_table(name: str, occupancy: Track, genes: Genes) -> pd.DataFrame:
     tables = []
     for anchor in ANCHORS:
-        profile, counted = metagene(gene_windows(occupancy, genes, anchor).values)
+        profile, counted = profile_around(occupancy, genes, anchor)
         columns = {"offset": OFFSETS, "occupancy": profile, "genes": counted}
         tables.append(pd.DataFrame({"track": name, "anchor": anchor} | columns))
     return pd.concat(tables, ignore_index=True)

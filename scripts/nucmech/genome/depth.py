@@ -117,7 +117,7 @@ def measure_depth(data: Map, excluded: Sequence[Tile], enriched: bool) -> MapDep
 
 def choose_recipe(asked: Mapping[str, Any], depth: MapDepth, footprint: int) -> Preprocessing:
     """The config's `preprocessing`, with each `auto` settled."""
-    automatic = {
+    automatic: dict[str, Any] = {
         "pile_up": None if depth.enriched else _pile_up(depth.distinct, footprint),
         "gap": _gap_bp(depth.distinct, depth.enriched),
         "drop_single_counts": 0 < depth.single_share <= _MOST_READS_IN_SINGLE_COUNTS,

@@ -16,6 +16,9 @@ OFFSETS = np.arange(-FLANK, FLANK + 1)
 # A nearly empty window would dominate the average once divided by its own mean.
 _LEAST_SHARE_PRESENT = 0.25
 _LEAST_SHARE_OF_TYPICAL_MEAN = 0.1
+# A map with more of its bases bare than this share is shallow, and its windows get a margin.
+_MOST_BARE_IF_DEEP = 0.02
+_MARGIN = 100
 
 
 class GeneWindows(NamedTuple):
@@ -78,6 +81,20 @@ def relative(values: Floats) -> Floats:
 def metagene(values: Floats) -> Metagene:
     """The average of the covered rows, each relative to its own mean. NaN if there are none."""
     rows = relative(values[covered(values)])
+    return Metagene(average(rows), np.isfinite(rows).sum(axis=0))
+
+
+def profile_around(track: Track, genes: Genes, anchor: Anchor) -> Metagene:
+    """The metagene of a coverage of any depth.
+
+    A read at a window's edge adds less to the window's mean than one inside it. With few reads to
+    a gene, dividing by that mean would lift the profile's ends, so it is taken over a wider window.
+    """
+    wide = gene_windows(track, genes, anchor, flank=FLANK + _MARGIN).values
+    shown = slice(_MARGIN, -_MARGIN)
+    if np.count_nonzero(wide == 0) <= _MOST_BARE_IF_DEEP * np.count_nonzero(np.isfinite(wide)):
+        return metagene(np.ascontiguousarray(wide[:, shown]))
+    rows = relative(wide[covered(wide)])[:, shown]
     return Metagene(average(rows), np.isfinite(rows).sum(axis=0))
 
 

@@ -170,7 +170,7 @@ class TrackFile:
         self.notes: dict[str, Any] = {}
         self.circular: set[str] = set()
         self._parts: dict[str, Track] = {}
-        entries = {}
+        entries: dict[str, Any] = {}
         for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
             part, index = open_part(Path(path))
             self.notes |= index["notes"]

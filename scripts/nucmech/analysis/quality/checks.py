@@ -220,22 +220,22 @@ def _agreement(measures: Measures) -> Iterator[Finding]:
     replicates = dict(enumerate(measures.data.replicates, start=1))
     if len(replicates) < 2:
         return
-    is_counts = measures.data.is_counts
+    has_dyads = not measures.data.is_occupancy
     reliabilities = {
-        number: measures.reliability(track) if is_counts else 1.0
+        number: measures.reliability(track) if has_dyads else 1.0
         for number, track in replicates.items()
     }
     for first, second in combinations(replicates, 2):
         r = measures.agreement(replicates[first], replicates[second])
         possible = np.sqrt(reliabilities[first] * reliabilities[second])
         pair = f"{first} and {second}"
-        allowed = f", where counting noise allows {possible:.2f}" if is_counts else ""
+        allowed = f", where noise alone would leave {possible:.2f}" if has_dyads else ""
         yield Finding("replicate agreement (r)", pair, r).warn_if(
             r < _LEAST_AGREEMENT * possible and possible >= _LEAST_RELIABILITY,
             f"Replicates {pair} disagree (r = {r:.2f}{allowed}). Check that they belong together.",
         )
-        if is_counts:
-            yield Finding("highest r that counting noise allows", f"between {pair}", possible)
+        if has_dyads:
+            yield Finding("r expected from counting noise", f"between {pair}", possible)
 
 
 def _chromatin(measures: Measures, condition: str) -> Iterator[Finding]:

@@ -17,11 +17,11 @@ from nucmech.analysis.spacing import (
     repeat_length,
 )
 from nucmech.arrays import Floats
-from nucmech.genome.coverage import Coverage
+from nucmech.genome.coverage import Coverage, window_sums
 from nucmech.genome.depth import MapDepth
 from nucmech.genome.genes import Genes
 from nucmech.genome.masks import merge
-from nucmech.genome.metagene import OFFSETS, gene_windows, metagene
+from nucmech.genome.metagene import OFFSETS, profile_around
 from nucmech.genome.preprocessing import Map
 from nucmech.genome.tiles import Tile, Total, spread, tiles, with_data
 from nucmech.genome.tracks import JointlyMasked, Track
@@ -99,7 +99,7 @@ class Measures:
         if self.genes is None:
             return np.full(len(OFFSETS), np.nan)
         occupancy = Coverage(self.density, self.data.footprint)
-        return metagene(gene_windows(occupancy, self.genes, "tss").values).profile
+        return profile_around(occupancy, self.genes, "tss").profile
 
     def agreement(self, first: Track, second: Track) -> float:
         """Pearson's r between the coverages of two replicates."""
@@ -112,15 +112,21 @@ class Measures:
     def reliability(self, replicate: Track) -> float:
         """The share of the variance of a replicate's coverage that is not counting noise.
 
-        That noise has the variance of a Poisson count, which is its mean.
+        Neighbouring bases, or bins, differ mostly by noise. Half their mean squared difference is
+        its variance at one, whatever the units and however many reads are PCR copies.
         """
-        sums = np.zeros(3)
-        for values in self._sampled(Coverage(replicate, self.data.footprint)):
-            present = values[np.isfinite(values)]
-            sums += len(present), present.sum(), present @ present
-        _, mean, mean_square = sums / max(sums[0], 1)
-        variance = mean_square - mean**2
-        return float(1 - mean / variance) if variance > mean else 0.0
+        step = self.data.bin_bp
+        coverage = [np.empty(0)]
+        squares = Total(0.0, 0)
+        for values in self._sampled(replicate):
+            coverage.append(window_sums(values, self.data.footprint)[:: self.data.footprint])
+            squares = squares.including((values[step:] - values[:-step]) ** 2)
+        covered = np.concatenate(coverage)
+        covered = covered[np.isfinite(covered)]
+        if not len(covered) or not covered.var():
+            return 0.0
+        noise = self.data.footprint * step * squares.sum / (2 * squares.present)
+        return max(float(1 - noise / covered.var()), 0.0)
 
     @cached_property
     def _tiles(self) -> list[Tile]:
