@@ -3,6 +3,7 @@
 Reads the logs of the runs in FOLDER, and fails if any job used more than it declared.
 """
 
+import math
 import re
 import sys
 from pathlib import Path
@@ -13,6 +14,7 @@ _JOB = re.compile(
     r"rule (?P<rule>\w+):\n(?:    .*\n)*?    log: (?P<log>.*)\n(?:    .*\n)*?"
     r"    resources: (?P<resources>.*)"
 )
+_BENCHMARK = re.compile(r"    benchmark: (.*)")
 _USED = re.compile(r"used ([\d.]+) CPU-seconds and (\d+) MB")
 
 
@@ -31,13 +33,22 @@ def usage(folder: Path) -> pd.DataFrame:
                 seconds, megabytes = map(float, used.groups())
                 jobs[log] = {
                     "rule": job["rule"],
+                    "wall_seconds": _wall_seconds(folder, job[0]),
                     "cpu_seconds": seconds,
                     "peak_mb": megabytes,
                     "asked_seconds": 60 * int(asked["runtime"]),
                     "asked_mb": int(asked["mem_mb"]),
                 }
-    columns = ["rule", "cpu_seconds", "peak_mb", "asked_seconds", "asked_mb"]
+    columns = ["rule", "wall_seconds", "cpu_seconds", "peak_mb", "asked_seconds", "asked_mb"]
     return pd.DataFrame(list(jobs.values()), columns=columns)
+
+
+def _wall_seconds(folder: Path, job: str) -> float:
+    """From Snakemake's benchmark file, which a job's entry in the log names."""
+    named = _BENCHMARK.search(job)
+    if not named or not (folder / named[1]).exists():
+        return math.nan
+    return float(pd.read_csv(folder / named[1], sep="\t")["s"].sum())
 
 
 def by_rule(jobs: pd.DataFrame) -> pd.DataFrame:
@@ -46,7 +57,13 @@ def by_rule(jobs: pd.DataFrame) -> pd.DataFrame:
         time_share=jobs["cpu_seconds"] / jobs["asked_seconds"],
         memory_share=jobs["peak_mb"] / jobs["asked_mb"],
     )
-    how = {"cpu_seconds": "sum", "peak_mb": "max", "time_share": "max", "memory_share": "max"}
+    how = {
+        "cpu_seconds": "sum",
+        "peak_mb": "max",
+        "time_share": "max",
+        "memory_share": "max",
+        "wall_seconds": "sum",
+    }
     return shares.groupby("rule", sort=False).agg(how)
 
 
