@@ -98,7 +98,7 @@ class Pile:
             entries = np.frombuffer(b"".join(self._stored.parts(index)), _ENTRY)
             if (entries["length"] == 1).all():
                 places, rows = np.unique(entries["start"], return_inverse=True)
-                return places.astype(np.int64), np.bincount(rows, entries["value"])
+                return places.astype(np.int64), np.bincount(rows, entries["value"]).astype(float)
         sums = self._total(index, average=False)
         places = np.flatnonzero(sums != 0)
         return places, sums[places]
