@@ -7,6 +7,7 @@ from nucmech.analysis.quality.checks import quality_table
 from nucmech.analysis.quality.measures import Measures
 from nucmech.analysis.spacing import (
     autocorrelation,
+    choose_estimate,
     dyad_correlation,
     measure_spacing,
     repeat_length,
@@ -118,3 +119,12 @@ def test_a_weak_repeat_shows_in_a_shallow_map_with_its_error_and_noise_has_none(
     found = spacing(rate)
     assert 0.1 < found.error < 3 and abs(found.repeat_length - 190) < 3 * found.error + 0.5
     assert np.isnan(spacing(np.full(100_000, 0.002)).repeat_length)
+
+
+def test_a_first_peak_buried_in_a_slope_gives_way_to_the_later_peaks():
+    lags = np.arange(7 * 147)
+    slope = 0.3 * np.exp(-((lags / 130) ** 2)) + 0.05 * np.exp(-lags / 900)
+    curve = slope + 0.02 * np.exp(-lags / 600) * np.cos(2 * np.pi * lags / 191)
+    assert not abs(repeat_length(curve, 147) - 191) < 5
+    assert choose_estimate(curve, 147, 1e6)(curve) == pytest.approx(191, abs=1)
+    assert choose_estimate(slope, 147, 1e12) is None

@@ -85,7 +85,7 @@ def test_peaks_are_pile_ups_unless_the_map_is_enriched():
 
 
 def test_reads_blurred_one_by_one_give_the_calls_of_the_dense_blur(monkeypatch):
-    counts = poisson(0.05, 300_000) * np.random.default_rng(1).random(300_000)  # with no ties
+    counts = poisson(0.04, 300_000) * np.random.default_rng(1).random(300_000)  # with no ties
     data, _, _, prepared = with_defaults(counts, excluded=[Tile("c", 500, 900)], raw_counts=False)
     density = ArrayTrack({"c": prepared.density})
     sparse = call_table(data, density)

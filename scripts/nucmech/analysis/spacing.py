@@ -1,7 +1,7 @@
 """How regularly nucleosomes follow one another."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,11 @@ _BLUR_BP = 10.0
 _LEAST_PEAK = 0.002
 _LEAST_STANDARD_ERRORS = 5
 _FEWEST_GROUPS = 5
+# The first peak counts as buried if it rises less than this share of the second.
+_BURIED = 0.9
+# In footprints: where the wave of later peaks is fitted from, and how fast it fades.
+_WAVE_START = 1.1
+_WAVE_FADING = 3
 # The dyads' autocorrelation is restored on a grid of this step, from a curve with this much noise.
 _GRID_BP = 5
 _NOISE = 3e-4
@@ -104,20 +109,60 @@ def measure_spacing(
 ) -> Spacing:
     """From groups of stretches of a density, whose counting noise is smoothed over `noise_bp`.
 
-    A peak must rise above that noise. In a shallow map noise is nearly all of the variance, so that
+    Peaks must rise above that noise. In a shallow map noise is nearly all of the variance, so that
     a true peak has a tiny r too. The error is the jackknife's, over the groups.
     """
     sums = np.array([_lag_sums(stretches, footprint) for stretches in groups])
     whole = sums.sum(axis=0)
     correlation = _correlation(whole)
     bases = max(whole[1, 0], 1)
-    least_rise = max(noise_bp * _noise_limit(bases), 0 if is_shallow else _LEAST_PEAK)
-    peak = _peak(correlation, footprint, least_rise)
+    estimate = choose_estimate(correlation, footprint, bases / noise_bp**2, is_shallow)
+    if estimate is None:
+        return Spacing(correlation, np.nan, np.nan)
     error = np.nan
-    if np.isfinite(peak) and len(sums) >= _FEWEST_GROUPS:
-        others = [_peak(_correlation(whole - own), footprint, 0) for own in sums]
+    if len(sums) >= _FEWEST_GROUPS:
+        others = [estimate(_correlation(whole - own)) for own in sums]
         error = float(np.std(others) * np.sqrt(len(sums) - 1))
-    return Spacing(correlation, float(np.round(peak)), error)
+    return Spacing(correlation, float(np.round(estimate(correlation))), error)
+
+
+def choose_estimate(
+    correlation: Floats, footprint: int, bases: float, is_shallow: bool = True
+) -> Callable[[Floats], float] | None:
+    """How to read the repeat length off curves like this one, of so many independent bases.
+
+    It is the lag of the first peak. But fuzzy nucleosomes bury that peak in the slope from lag 0,
+    and it is then the period of the later peaks. None if the curve has neither.
+    """
+    least_rise = max(_noise_limit(bases), 0 if is_shallow else _LEAST_PEAK)
+    first = _rise(correlation, np.arange(footprint // 2, 2 * footprint)).max()
+    second = _rise(correlation, np.arange(round(1.6 * footprint), 4 * footprint)).max()
+    has_first_peak = np.isfinite(_peak(correlation, footprint, least_rise))
+    if not has_first_peak or first < _BURIED * second:
+        period, strength = _wave(correlation, footprint)
+        is_clear = strength * np.sqrt(bases) >= _LEAST_STANDARD_ERRORS and second > least_rise / 2
+        if is_clear and np.isfinite(period):
+            return lambda curve: _wave(curve, footprint)[0]
+    return (lambda curve: _peak(curve, footprint, 0)) if has_first_peak else None
+
+
+def _wave(correlation: Floats, footprint: int) -> tuple[float, float]:
+    """The period of the fading cosine that best fits the curve beside a smooth trend.
+
+    Also the curve's component along that cosine, which for white noise is 1 / sqrt(bases).
+    """
+    lags = np.arange(round(_WAVE_START * footprint), len(correlation))
+    x = lags / footprint
+    fading = np.exp(-x / _WAVE_FADING)
+    trends, _ = np.linalg.qr(np.column_stack([np.ones(len(x)), x, np.exp(-x), fading]))
+    periods = np.arange(round(0.9 * footprint), 2 * footprint)
+    waves = fading * np.cos(2 * np.pi * lags / periods[:, None])
+    waves -= waves @ trends @ trends.T
+    strengths = waves @ np.nan_to_num(correlation[lags]) / np.linalg.norm(waves, axis=1)
+    best = int(strengths.argmax())
+    if best in (0, len(periods) - 1):
+        return np.nan, 0.0
+    return periods[best] + _to_summit(strengths, best), float(strengths[best])
 
 
 def first_peak(correlation: Floats, footprint: int, bases: int) -> float:
@@ -133,14 +178,23 @@ def _noise_limit(bases: float) -> float:
 
 def _peak(correlation: Floats, footprint: int, least_rise: float) -> float:
     lags = np.arange(round(0.5 * footprint), 2 * footprint)
-    blurred = gaussian_means(np.nan_to_num(correlation), lags, _BLUR_BP)
-    rise = blurred - np.minimum.accumulate(blurred)
+    rise = _rise(correlation, lags)
     peak = int(np.argmax(np.where(lags >= 0.9 * footprint, rise, 0)))
     if rise[peak] <= least_rise or peak == len(lags) - 1 or rise[peak] <= rise[peak - 1]:
         return np.nan
-    # The top of the parabola through the three highest points.
-    before, at, after = rise[peak - 1 : peak + 2]
-    return float(lags[peak] + (after - before) / (2 * (2 * at - before - after)))
+    return float(lags[peak] + _to_summit(rise, peak))
+
+
+def _rise(correlation: Floats, lags: Ints) -> Floats:
+    """At each lag, how far the blurred curve lies above its lowest point so far."""
+    blurred = gaussian_means(np.nan_to_num(correlation), lags, _BLUR_BP)
+    return blurred - np.minimum.accumulate(blurred)
+
+
+def _to_summit(values: Floats, highest: int) -> float:
+    """From the highest point to the top of the parabola through it and its neighbours."""
+    before, at, after = values[highest - 1 : highest + 2]
+    return float((after - before) / (2 * (2 * at - before - after)))
 
 
 def _fragment_length(of_coverage: Floats, footprint: int) -> int:

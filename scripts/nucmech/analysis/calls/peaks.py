@@ -19,7 +19,7 @@ _LEAST_SHARE = 0.1
 # Read beyond a tile, so that its calls do not depend on where it ends.
 _FLANK_FOOTPRINTS = 10
 # With reads on less than this share of the bases, they are blurred one by one.
-_SPARSE = 0.1
+_SPARSE = 0.05
 _COLUMNS = ["chromosome", "dyad", "occupancy", "fuzziness", "uncertainty"]
 
 
@@ -72,9 +72,8 @@ def find_dyads(signal: Track, mask: Track, tile: Tile, footprint: int, leniency:
 def _blurred(signal: Track, tile: Tile, masked: Bools, sigma: float) -> Floats:
     """The signal on a tile, which may overhang its chromosome, without the `masked` bases."""
     positions, values = points(signal, *tile)
-    if len(positions) > _SPARSE * min(len(masked), signal.lengths[tile.chrom]) or is_circular(
-        signal, tile.chrom
-    ):
+    is_sparse = len(positions) < _SPARSE * np.count_nonzero(~masked)
+    if not is_sparse or is_circular(signal, tile.chrom):
         dense = np.where(masked, 0, read_padded(signal, *tile, 0))
         return np.asarray(gaussian_filter1d(dense.astype(float), sigma))
     from nucmech.analysis.calls._blur import blur_points  # numba is slow to load
