@@ -16,6 +16,7 @@ include: "rules/common.smk"
 # The stages, in the order that data flows.
 include: "rules/simulation.smk"
 include: "rules/inputs.smk"
+include: "rules/alignment.smk"
 include: "rules/preprocessing.smk"
 include: "rules/inference.smk"
 include: "rules/interaction.smk"

@@ -1,6 +1,6 @@
 # Read the user's files, and check them.
 #
-# Needs: the genome, genes and maps that the config names
+# Needs: the genome, genes and maps that the config names, and the BAMs of alignment.smk
 # Makes: {WORK}/genome.fa, and {WORK}/genes.json
 #        {WORK}/tracks/{dataset}/read/{replicate}.track, each replicate's counts per dyad
 
@@ -115,6 +115,9 @@ rule read_map:
     """Count one replicate's dyads, or read its occupancy, over all its lanes."""
     input:
         lanes=lambda w: [FILES.path(file) for file in PLAN.lanes(w.dataset, w.replicate)],
+        alignment_counts=lambda w: [
+            f"{WORK}/alignments/{lane}.json" for lane in PLAN.aligned_lanes(w.dataset, w.replicate)
+        ],
         chain=lambda w: FILES.path(PLAN.entries[w.dataset]["chain"]),
         genome=lambda w: FILES.sequence_of(w.dataset),
     output:

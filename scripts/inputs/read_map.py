@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from nucmech.formats.fastq.rates import note_alignment
 from nucmech.formats.lanes import import_lanes
 from nucmech.store.genome import Genome
 from nucmech.workflow.job import job
@@ -14,3 +15,5 @@ with job(snakemake):
     options = snakemake.params.options
     lengths = Genome(inputs.genome).lengths
     import_lanes(inputs.lanes, snakemake.output.track, lengths, options, inputs.chain or None)
+    if inputs.alignment_counts:
+        note_alignment(snakemake.output.track, inputs.alignment_counts)

@@ -1,11 +1,14 @@
 """FASTQ files are told by their content, and mates by their reads' names."""
 
 import gzip
+from itertools import chain
+from pathlib import Path
 
 import pytest
 
 from nucmech.errors import InputError
-from nucmech.workflow.fastq_files import is_fastq, pair_mates, usual_signal
+from nucmech.workflow.fastq_files import check_lone_file, is_fastq, pair_mates, usual_signal
+from project import plan
 
 
 @pytest.fixture(autouse=True)
@@ -81,3 +84,67 @@ def test_more_files_of_the_same_reads_are_refused(names):
 
 def test_an_interleaved_file_holds_fragments():
     assert usual_signal([fastq("both.fq", "r{}/1", "r{}/2")]) == "fragments"
+
+
+def planned(files, **options):
+    entry = {"name": "wt", "condition": "in_vivo", "signal": "fragments", "files": files}
+    return plan(genome="g.fa", datasets=[entry | options])
+
+
+def from_sheet(*rows):
+    Path("s.csv").write_text("dataset,replicate,file,mate\n" + "".join(f"wt,{r}\n" for r in rows))
+    return plan(genome="g.fa", samples="s.csv")
+
+
+def lanes_of(mine):
+    return {name: (lane.file, lane.mate) for name, lane in mine.fastq_lanes.items()}
+
+
+def test_mates_and_illuminas_lanes_are_one_replicate():
+    lanes = {"wt.1.lane1": "a_S1_L001", "wt.1.lane2": "a_S1_L002", "wt.2": "b_S2_L001"}
+    pairs = {
+        name: tuple(fastq(f"{lane}_R{mate}_001.fastq.gz", "r{}") for mate in (1, 2))
+        for name, lane in lanes.items()
+    }
+    mine = planned([*chain(*pairs.values()), "c.bam"])
+    assert lanes_of(mine) == pairs and not any("lanes" in note for note in mine.notes)
+    assert [mine.lanes("wt", number) for number in mine.replicate_numbers("wt")] == [
+        ["results/g/alignments/wt.1.lane1.bam", "results/g/alignments/wt.1.lane2.bam"],
+        ["results/g/alignments/wt.2.bam"],
+        ["c.bam"],
+    ]
+    assert set(mine.files()) == {"g.fa", "c.bam", *chain(*pairs.values())}
+
+
+@pytest.mark.parametrize("rows", [["A,x.fq,y.fq"], ["A,x.fq,", "A,y.fq,"]])
+def test_a_sheet_pairs_mates_by_its_column_or_within_a_replicate(rows):
+    pair = fastq("x.fq", "r{}"), fastq("y.fq", "r{}")
+    mine = from_sheet(*rows)
+    assert lanes_of(mine) == {"wt.1": pair} and mine.signal("wt") == "fragments"
+
+
+def test_a_sheet_may_say_that_addresses_are_single_reads():
+    mine = from_sheet("A,https://example.org/wt_1.fq,", "B,https://example.org/wt_2.fq,")
+    assert mine.signal("wt") == "reads"
+    assert mine.fastq_lanes["wt.1"].possible_mates == ["https://example.org/wt_2.fq"]
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: from_sheet("A,x.fq,", "B,y.fq,"), "line 3: y.fq is the mate of x.fq on line 2"),
+        (lambda: from_sheet("A,x.fq,y.fq", "B,y.fq,"), "y.fq stands on line 2 too"),
+        (lambda: from_sheet("A,x.fq,x.fq"), "x.fq stands on line 2 too"),
+        (lambda: from_sheet("A,x.fq,y.fq", "B,z.fq,"), "only some FASTQ files"),
+        (lambda: planned(["x.fq", "z.fq"]), "x.fq has no mate"),
+        (lambda: planned(["x.fq", "y.fq"], signal="dyads"), "`signal` is fragments"),
+        (lambda: planned(["x.fq", "y.fq"], chain="a.chain"), "Leave out `chain`"),
+        (lambda: check_lone_file("x.fq", "reads", ["z.fq", "y.fq"]), "x.fq and y.fq are mates"),
+    ],
+)
+def test_a_design_that_cannot_be_meant_is_refused(make, message):
+    fastq("x.fq", "r{}")
+    fastq("y.fq", "r{}")
+    fastq("z.fq", "other{}")
+    with pytest.raises(InputError, match=message):
+        make()

@@ -11,6 +11,7 @@ import re
 import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import combinations, islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeVar
@@ -33,7 +34,8 @@ _MATE_NUMBER = re.compile(r"/([12])(?:\s|$)|\s([12]):[YN]:|^\w+\.\d+\.([12])(?:\
 _MATE_SUFFIX = re.compile(r"/[12]$|(?<=\d)(\.\d+)\.[12]$")
 _MATE_WORDS = {"1": "2", "f": "r", "fwd": "rev", "forward": "reverse", "left": "right"}
 _MATE_PREFIX = re.compile(r"(^|[\W_]|(?<![a-z])(r|read|mate|end|pair|pe))$")
-_REPLICATE_LABEL = re.compile(r"(?<![a-z])(?:bio)?rep(?:licate)?[-_. ]?(\d+)")
+# Mates never differ in these.
+_REPLICATE_OR_LANE = re.compile(r"(?<![a-z])(?:(?:bio)?rep(?:licate)?|lane|l0)[-_. ]?(\d+)")
 _REMEDY = "Name each pair in a sample sheet, under `file` and `mate`."
 
 
@@ -42,6 +44,10 @@ class _Head(NamedTuple):
 
     names: list[str]
     mate_numbers: set[str]
+
+    @property
+    def is_interleaved(self) -> bool:
+        return len(self.names) > 1 and self.names[0] == self.names[1]
 
 
 def is_fastq(path: FileEntry | os.PathLike[str]) -> bool:
@@ -52,14 +58,9 @@ def is_fastq(path: FileEntry | os.PathLike[str]) -> bool:
     return lines[0].startswith("@") and lines[2].startswith("+")
 
 
-def is_at_hand(file: FileEntry) -> bool:
-    return bool(_first_lines(file, 1))
-
-
 def is_interleaved(file: FileEntry) -> bool:
     """Whether each read is followed by its mate."""
-    names = _head(file).names
-    return len(names) > 1 and names[0] == names[1]
+    return _head(file).is_interleaved
 
 
 def usual_signal(files: Sequence[FileEntry]) -> str:
@@ -80,7 +81,7 @@ def pair_mates(paths: Sequence[File]) -> list[tuple[File, File | None]]:
     for i, j in combinations(heads, 2):
         if _are_named_as_mates(paths[i], paths[j]) and _may_be_mates(heads[i], heads[j]):
             by_name.append((i, j))
-        elif _share_reads(heads[i], heads[j]) and not _are_named_as_replicates(paths[i], paths[j]):
+        elif _share_reads(heads[i], heads[j]) and not _are_labelled_apart(paths[i], paths[j]):
             by_reads.append((i, j))
 
     # In wt_1_R1, wt_1_R2, wt_2_R1 and wt_2_R2, it is the last difference that marks the mates.
@@ -110,15 +111,29 @@ def pair_mates(paths: Sequence[File]) -> list[tuple[File, File | None]]:
     return pairs
 
 
+def check_lone_file(file: FileEntry, signal: str, others: Sequence[FileEntry]) -> None:
+    """Refuse a file without a mate if it needs one, or if its mate is among `others`."""
+    for other in others:
+        if are_surely_mates(file, other):
+            raise InputError(f"{file} and {other} are mates, and not replicates. {_REMEDY}")
+    has_reads = len(_head(file).names) > 1
+    if signal == "fragments" and has_reads and not is_interleaved(file):
+        raise InputError(
+            f"{file} has no mate, which `signal: fragments` needs. Give its mate too, or set "
+            f"`signal: reads` for single ends. If the mate is given already, say which it is. "
+            f"{_REMEDY}"
+        )
+
+
 def are_surely_mates(one: FileEntry, other: FileEntry) -> bool:
     """By their reads, which overrule a sample sheet that lists them apart."""
     heads = _head(one), _head(other)
-    if _are_named_as_mates(one, other) and [head.mate_numbers for head in heads] in (
-        [{"1"}, {"2"}],
-        [{"2"}, {"1"}],
-    ):
+    if any(head.is_interleaved for head in heads):
+        return False
+    are_numbered = all(head.mate_numbers for head in heads)
+    if are_numbered and not _hold_same_mate(*heads) and _are_named_as_mates(one, other):
         return True
-    return _share_reads(*heads) and not _are_named_as_replicates(one, other)
+    return _share_reads(*heads) and not _are_labelled_apart(one, other)
 
 
 def _share_reads(one: _Head, other: _Head) -> bool:
@@ -152,7 +167,7 @@ def _are_named_as_mates(one: FileEntry, other: FileEntry) -> bool:
 def _is_named_as_first(first: FileEntry, second: FileEntry) -> bool:
     """Whether the paths differ only as R1 and R2, _1 and _2, or fwd and rev do."""
     words, other_words = (re.findall(r"\d+|[a-z]+|.", _spelling(file)) for file in (first, second))
-    if len(words) != len(other_words) or _replicate_labels(first) != _replicate_labels(second):
+    if len(words) != len(other_words) or _labels(first) != _labels(second):
         return False
     # Trim Galore writes x_R1_val_1 and x_R2_val_2, so there may be several differences.
     differences = [i for i, word in enumerate(words) if word != other_words[i]]
@@ -162,13 +177,13 @@ def _is_named_as_first(first: FileEntry, second: FileEntry) -> bool:
     )
 
 
-def _are_named_as_replicates(one: FileEntry, other: FileEntry) -> bool:
+def _are_labelled_apart(one: FileEntry, other: FileEntry) -> bool:
     """Reads that were renamed by their number have the same names in every library."""
-    return _replicate_labels(one) != _replicate_labels(other)
+    return _labels(one) != _labels(other)
 
 
-def _replicate_labels(file: FileEntry) -> list[str]:
-    return _REPLICATE_LABEL.findall(_spelling(file))
+def _labels(file: FileEntry) -> list[str]:
+    return _REPLICATE_OR_LANE.findall(_spelling(file))
 
 
 def _common_start(one: FileEntry, other: FileEntry) -> int:
@@ -182,8 +197,13 @@ def _spelling(file: FileEntry) -> str:
 
 
 def _head(file: FileEntry) -> _Head:
+    return _parsed_head(tuple(_first_lines(file, 4 * _READS_COMPARED)[::4]))
+
+
+@cache
+def _parsed_head(title_lines: tuple[str, ...]) -> _Head:
     head = _Head([], set())
-    for line in _first_lines(file, 4 * _READS_COMPARED)[::4]:
+    for line in title_lines:
         title = line[1:].strip()
         name = re.split(r"\s", title)[0]
         head.names.append(_MATE_SUFFIX.sub(r"\1", name))

@@ -106,5 +106,5 @@ class InputFiles:
         return True
 
     def _is_made_by_the_run(self, path: str) -> bool:
-        results = self._plan.results
-        return path.startswith((f"{results}/simulated/", f"{results}/tables/"))
+        folders = ("alignments", "simulated", "tables")
+        return path.startswith(tuple(f"{self._plan.results}/{folder}/" for folder in folders))

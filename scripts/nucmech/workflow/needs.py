@@ -14,6 +14,7 @@ _NEURAL_REMEDY = (
     'In a clone of nucmech, `pip install ".[neural]"` adds what training needs; '
     "after `make run`, use .venv/bin/pip."
 )
+_FASTQ_PACKAGES = {"cutadapt", "dnaio", "minibwa"}
 
 
 def check_packages(packages_of_rule: Mapping[str, list[str]]) -> None:
@@ -23,7 +24,14 @@ def check_packages(packages_of_rule: Mapping[str, list[str]]) -> None:
             raise InputError(
                 f"the step {rule} needs JAX, which cannot be loaded ({problem}). {_NEURAL_REMEDY}"
             )
-        if missing := [name for name in packages if not _is_installed(name)]:
+        missing = [name for name in packages if not _is_installed(name)]
+        if missing and set(missing) <= _FASTQ_PACKAGES:
+            raise InputError(
+                f"FASTQ files need {', '.join(missing)}, which nucmech installs only where they "
+                f"come ready-built. `{sys.executable} -m pip install {' '.join(missing)}` builds "
+                "them with a compiler. Or add --sdm conda, or align the reads and give the BAM."
+            )
+        if missing:
             raise InputError(
                 f"the step {rule} needs {', '.join(missing)}, which this Python lacks. "
                 "Install nucmech with pip, or add --sdm conda."

@@ -8,11 +8,13 @@ from nucmech.catalogue import SHIPPED, Method, fitted_by, has
 from nucmech.errors import InputError
 from nucmech.file_entries import FileEntry, as_download, file_name, slug, stem
 from nucmech.settings import BarrierFit, Dataset, Formula, Reading, typed
-from nucmech.workflow.config import Config, nearest, refuse_repeats
+from nucmech.workflow.config import Config, refuse_repeats
 from nucmech.workflow.demo import with_simulation
+from nucmech.workflow.lanes import FastqLane, lane_notes, with_alignments
 from nucmech.workflow.plain_paths import plain_name
+from nucmech.workflow.plan_checks import check_model, check_names, check_settings
 from nucmech.workflow.questions import comparisons, site_sets
-from nucmech.workflow.samples import described, lane_notes, lanes_of
+from nucmech.workflow.samples import described
 from nucmech.workflow.training import choose_training, possible_models
 
 # Unless the config says otherwise, chromosomes are split into groups of about this size.
@@ -29,7 +31,9 @@ class Plan:
     """Settles all that the config leaves open, and refuses what the schema cannot see.
 
     Data sets:
-        entries     the config's entry for each data set, independent map and peer
+        entries     the config's entry for each data set, independent map and peer, with its
+                    `lanes`, and with the run's BAMs in place of FASTQ files
+        fastq_lanes for each of those BAMs, what it is made from
         libraries   those that lie on templates of their own
         on_genome   those that lie on the genome, but for the peers
         molecules   those of single molecules
@@ -54,7 +58,12 @@ class Plan:
         self.formula = typed(Formula, config["phi"]["formula"])
         self.has_genes = config["genes"] is not None
 
-        measured = {e["name"]: e for e in config["datasets"] + config["independent_maps"]}
+        self._given = {e["name"]: e for e in config["datasets"] + config["independent_maps"]}
+        self.fastq_lanes: dict[str, FastqLane] = {}
+        measured = {}
+        for name, entry in self._given.items():
+            measured[name], fastq_lanes = with_alignments(entry, f"{self.results}/alignments")
+            self.fastq_lanes |= fastq_lanes
         self.peers = {peer["name"]: peer for peer in config["peers"]}
         self.entries = measured | {name: self._peer_entry(name) for name in self.peers}
         self.conditions = {name: entry["condition"] for name, entry in self.entries.items()}
@@ -66,8 +75,8 @@ class Plan:
         self.has_datasets = bool(self.datasets)
 
         self.training, self.notes = choose_training(config)
-        for name, entry in measured.items():
-            self.notes += lane_notes(name, lanes_of(entry))
+        for entry in self._given.values():
+            self.notes += lane_notes(entry)
         self.trainers = {model: names[0] for model, names in self.training.items()}
         self.has_barriers = bool(self.among("barriers"))
         self.saved = self._choose_saved_models()
@@ -93,8 +102,10 @@ class Plan:
             config["chromosome_groups"] = 1 + (self.genome_bp or 0) // _GROUP_BP
         self.groups = config["chromosome_groups"]
         self.downloads = self._gather_downloads()
-        _check_names(self)
-        _check_settings(self)
+        check_names(config, [*self.trainers, *self.saved])
+        for name in self.entries:
+            self.reading(name)  # which refuses lengths in the wrong order
+        check_settings(config, has_maps=self.has_datasets, has_saved_models=bool(self.saved))
 
     @property
     def reference(self) -> str:
@@ -106,7 +117,7 @@ class Plan:
         config = self.config
         yield from filter(None, (config["genome"], config["genes"], config["phi"]["table"]))
         yield from filter(None, [config["samples"]])
-        for entry in self.entries.values():
+        for entry in (self.entries | self._given).values():
             yield from filter(None, (*entry["files"], entry["chain"], entry["templates"]))
         yield from (entry["file"] for entry in self.sites.values())
         yield from self.excluded_files
@@ -121,7 +132,7 @@ class Plan:
     def trained_on(self, model: str) -> dict[str, Any]:
         """What a model's file records of its data, with no path of this machine."""
         datasets = self.training[model]
-        files = [file for name in datasets for file in self.entries[name]["files"]]
+        files = [file for name in datasets for file in self._given[name]["files"]]
         facts = {
             "dataset": ", ".join(datasets),
             "condition": self.conditions[self.trainers[model]],
@@ -157,11 +168,19 @@ class Plan:
         return {name: self.signal(name) for name in datasets}
 
     def replicate_numbers(self, dataset: str) -> range:
-        return range(1, len(lanes_of(self.entries[dataset])) + 1)
+        return range(1, len(self.entries[dataset]["lanes"]) + 1)
 
     def lanes(self, dataset: str, number: str) -> list[FileEntry]:
         """The files of one replicate."""
-        return lanes_of(self.entries[dataset])[int(number) - 1]
+        return self.entries[dataset]["lanes"][int(number) - 1]
+
+    def aligned_lanes(self, dataset: str, number: str) -> list[str]:
+        """Those of one replicate that come as FASTQ."""
+        return [
+            name
+            for name, lane in self.fastq_lanes.items()
+            if lane.dataset == dataset and lane.replicate == int(number)
+        ]
 
     def compared_datasets(self, comparison: str) -> list[Dataset]:
         return [described(self.entries[name]) for name in self.compared(comparison)]
@@ -239,7 +258,7 @@ class Plan:
         """A peer's prediction is read as a map of occupancy."""
         peer = self.peers[name]
         fixed = {"signal": "occupancy", "condition": "", "files": [peer["file"]], "templates": None}
-        return self.config["dataset_defaults"] | peer | fixed
+        return self.config["dataset_defaults"] | peer | fixed | {"lanes": [[peer["file"]]]}
 
     def _choose_saved_models(self) -> dict[str, FileEntry]:
         """For each track made from a saved model, the shipped model's name or a file."""
@@ -247,7 +266,7 @@ class Plan:
         default = [] if has_work else possible_models(fitted_by("likelihood"), self.config)
         entries = self.config["predict"]["models"] or default
         for entry in entries:
-            _check_model(entry, "predict.models")
+            check_model(entry, "predict.models")
         names = [f"saved_{stem(entry)}" if self.trainers else stem(entry) for entry in entries]
         refuse_repeats(names, "saved models")
         return dict(zip(names, entries, strict=True))
@@ -304,44 +323,3 @@ def _completed(given: Config) -> Config:
     for key in ("datasets", "independent_maps"):
         config[key] = [config["dataset_defaults"] | entry for entry in config[key]]
     return config
-
-
-def _check_names(plan: Plan) -> None:
-    entries = plan.config["datasets"] + plan.config["independent_maps"] + plan.config["peers"]
-    names = [entry["name"] for entry in entries]
-    refuse_repeats(names, "data sets")
-    for name in names:
-        if name.lower() in (*plan.trainers, *plan.saved):
-            raise InputError(f"data set '{name}' has a model's name. Try '{name}_data'.")
-    if plan.name.lower() == "theory":
-        raise InputError("name: results/theory holds Figures 2 to 7. Choose another name.")
-
-
-def _check_settings(plan: Plan) -> None:
-    for name in plan.entries:
-        plan.reading(name)  # which refuses lengths in the wrong order
-    for name in plan.molecules:
-        if plan.entries[name]["chain"] or plan.entries[name]["templates"]:
-            raise InputError(f"{name}: molecules must be aligned to the genome itself.")
-    if source := plan.config["sequence"]["from"]:
-        _check_model(source, "sequence.from")
-        if not plan.datasets:
-            raise InputError("sequence.from needs data sets. To predict, use predict.models.")
-    if plan.peers and not plan.datasets:
-        raise InputError("peers: they are scored against data sets, and there is none.")
-    phi = plan.config["phi"]
-    if "table" in (phi["inference"], phi["models"]) and phi["table"] is None:
-        raise InputError("phi: a table is chosen, but phi.table names no file.")
-    sets_mu = plan.config["predict"]["mu"] is not None
-    sets_occupancy = plan.config["predict"]["mean_occupancy"] is not None
-    if sets_mu and sets_occupancy:
-        raise InputError("predict: set mu or mean_occupancy, not both.")
-    if (sets_mu or sets_occupancy) and not plan.saved:
-        raise InputError("predict: mu and mean_occupancy act on saved models; name some.")
-
-
-def _check_model(entry: FileEntry, key: str) -> None:
-    if entry in SHIPPED or as_download(entry) or Path(str(entry)).expanduser().is_file():
-        return
-    hint = nearest(str(entry), SHIPPED)
-    raise InputError(f"{key}: '{entry}' is no file or shipped model. {hint}")

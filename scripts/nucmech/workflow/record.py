@@ -14,8 +14,8 @@ from nucmech.file_entries import checksum
 
 # `tables` covers the columns of every TSV and BED file in the results.
 FORMATS = {"run": 1, "tables": 1}
-_CONDA_ENVS = ("fetch", "files", "compute", "plot", "neural")
-_PIP_NAMES = {"matplotlib-base": "matplotlib", "python-blosc": "blosc"}
+_CONDA_ENVS = ("fetch", "files", "align", "compute", "plot", "neural")
+_PIP_NAMES = {"matplotlib-base": "matplotlib", "python-blosc": "blosc", "python-minibwa": "minibwa"}
 
 
 def pip_name(conda_name: str) -> str:

@@ -9,13 +9,15 @@ import io
 import math
 import re
 from collections.abc import Collection, Iterator, Sequence
+from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from nucmech.encoding import decode
 from nucmech.errors import InputError
-from nucmech.file_entries import FileEntry, as_download, file_name
+from nucmech.file_entries import as_download, file_name
 from nucmech.settings import Dataset, Replicate
+from nucmech.workflow.fastq_files import are_surely_mates, is_fastq, is_interleaved, pair_mates
 
 Entry = dict[str, Any]
 
@@ -30,7 +32,6 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FRAGMENT_FILE = re.compile(r"\.(bam|cram|sam|bed|bedpe)(\.b?gz)?$", re.IGNORECASE)
 # "#1" is a replicate or a batch.
 _COMMENT = re.compile(r"#(?!\d)")
-_LANE = re.compile(r"(?<![a-z0-9])(l0\d\d|lane[-_ ]?\d+)(?![a-z0-9])", re.IGNORECASE)
 
 
 class _SheetRow(NamedTuple):
@@ -39,6 +40,9 @@ class _SheetRow(NamedTuple):
     sheet: Path
     line: int
     cells: dict[str, str]
+
+    def path(self, column: str) -> str:
+        return _located(self.cells[column], self.sheet)
 
     def fault(self, problem: str) -> InputError:
         return InputError(f"{self.sheet}, line {self.line}: {problem}")
@@ -59,50 +63,30 @@ def read_sample_sheet(path: str, keys: Collection[str]) -> dict[str, tuple[Entry
     for name, own_rows in _grouped(rows, "dataset").items():
         _refuse_two_spellings(own_rows, "replicate")
         replicates = [_replicate(lanes) for lanes in _grouped(own_rows, "replicate").values()]
-        entry: Entry = {"name": name, "files": [f for one in replicates for f in one["files"]]}
+        _refuse_mates_as_replicates(own_rows)
+        files = [file for one in replicates for file in one["files"] + one["mates"] if file]
+        entry: Entry = {"name": name, "files": files}
         for key in options:
             if (value := _shared_value(own_rows, key, f"data set '{name}'")) is not None:
                 entry[key] = _option(key, value, own_rows[0].sheet)
         _check_condition(entry, own_rows[0])
         if "signal" not in entry:
-            entry["signal"] = _usual_signal(entry["files"], own_rows[0])
+            entry["signal"] = _usual_signal(replicates, own_rows[0])
         datasets[name] = entry, replicates
     return datasets
 
 
-def lanes_of(entry: Entry) -> list[list[FileEntry]]:
-    """The files of each replicate. Without a sample sheet, each file is a replicate."""
-    if "replicates" in entry:
-        return [replicate["files"] for replicate in entry["replicates"]]
-    return [[file] for file in entry["files"]]
-
-
 def described(entry: Entry) -> Dataset:
+    """Of one of the plan's entries, which have their `lanes`."""
     if "replicates" in entry:
         replicates = tuple(
             Replicate(one["name"], one["batch"], one["size_factor"], is_declared=True)
             for one in entry["replicates"]
         )
     else:
-        numbers = range(1, len(entry["files"]) + 1)
+        numbers = range(1, len(entry["lanes"]) + 1)
         replicates = tuple(Replicate(str(n), None, None, is_declared=False) for n in numbers)
     return Dataset(entry["name"], entry["signal"], replicates, is_log=entry["scale"] == "log2")
-
-
-def lane_notes(name: str, replicates: Sequence[Sequence[FileEntry]]) -> Iterator[str]:
-    """Given each replicate's files, a warning if their names are those of one library's lanes."""
-    first_with: dict[str, tuple[int, str]] = {}
-    for number, files in enumerate(replicates):
-        for file in files:
-            # A lane may also be a folder.
-            spelling = file if isinstance(file, str) else file_name(file)
-            other_number, other = first_with.setdefault(_LANE.sub("", spelling), (number, spelling))
-            if other_number != number:
-                yield (
-                    f"{name}: {other} and {spelling} count as replicates, but look like lanes of "
-                    "one library. If they are, give them one `replicate` in a sample sheet."
-                )
-                return
 
 
 def _rows(sheet: Path, options: Sequence[str]) -> Iterator[_SheetRow]:
@@ -127,8 +111,8 @@ def _rows(sheet: Path, options: Sequence[str]) -> Iterator[_SheetRow]:
             r"[1-9]\d{0,2}\.\d{3}", row.cells.get("size_factor", "")
         ):
             raise row.fault("the point in the size_factor may mark thousands or decimals.")
-        if "mate" in row.cells:
-            raise row.fault("`mate` is for FASTQ files, which nucmech does not read. Align them.")
+        if "mate" in row.cells and not (is_fastq(row.path("file")) and is_fastq(row.path("mate"))):
+            raise row.fault("`mate` is for FASTQ files, and this row does not have two of them.")
         yield row
 
 
@@ -207,9 +191,21 @@ def _refuse_repeated_files(rows: Sequence[_SheetRow]) -> None:
     """One file may serve two data sets, as with two ranges of fragment lengths."""
     lines: dict[tuple[str, str], int] = {}
     for row in rows:
-        first = lines.setdefault((row.cells["dataset"], row.cells["file"]), row.line)
-        if first != row.line:
-            raise row.fault(f"{row.cells['file']} stands on line {first} too.")
+        for file in filter(None, (row.cells["file"], row.cells.get("mate"))):
+            if first := lines.get((row.cells["dataset"], file)):
+                raise row.fault(f"{file} stands on line {first} too.")
+            lines[row.cells["dataset"], file] = row.line
+
+
+def _refuse_mates_as_replicates(rows: Sequence[_SheetRow]) -> None:
+    lone = [row for row in rows if "mate" not in row.cells and is_fastq(row.path("file"))]
+    for earlier, row in combinations(lone, 2):
+        is_apart = earlier.cells["replicate"] != row.cells["replicate"]
+        if is_apart and are_surely_mates(earlier.path("file"), row.path("file")):
+            raise row.fault(
+                f"{row.cells['file']} is the mate of {earlier.cells['file']} on line "
+                f"{earlier.line}, and no replicate. Move it to a column `mate` on that line."
+            )
 
 
 def _refuse_two_spellings(rows: Sequence[_SheetRow], column: str) -> None:
@@ -224,9 +220,12 @@ def _replicate(lanes: Sequence[_SheetRow]) -> Entry:
     first = lanes[0]
     what = f"replicate '{first.cells['replicate']}' of '{first.cells['dataset']}'"
     size_factor = _shared_value(lanes, "size_factor", what)
+    pairs = pair_mates([row.path("file") for row in lanes if "mate" not in row.cells])
+    pairs += [(row.path("file"), row.path("mate")) for row in lanes if "mate" in row.cells]
     return {
         "name": first.cells["replicate"],
-        "files": [_located(row.cells["file"], row.sheet) for row in lanes],
+        "files": [file for file, _ in pairs],
+        "mates": [mate for _, mate in pairs],
         "batch": _shared_value(lanes, "batch", what),
         "size_factor": None if size_factor is None else _positive_number(size_factor, first),
     }
@@ -279,7 +278,24 @@ def _check_condition(entry: Entry, row: _SheetRow) -> None:
         )
 
 
-def _usual_signal(files: Sequence[str], row: _SheetRow) -> str:
-    if all(_FRAGMENT_FILE.search(file_name(file)) for file in files):
-        return "fragments"
-    raise row.fault("give `signal` for this data set, such as dyads or occupancy.")
+def _usual_signal(replicates: Sequence[Entry], row: _SheetRow) -> str:
+    signals = {
+        _signal_of_lane(file, mate)
+        for one in replicates
+        for file, mate in zip(one["files"], one["mates"], strict=True)
+    }
+    if signals in ({"fragments"}, {"reads"}):
+        return signals.pop()
+    if "" in signals:
+        raise row.fault("give `signal` for this data set, such as dyads or occupancy.")
+    raise row.fault(
+        "only some FASTQ files of this data set have a mate. Add the others under `mate`, or "
+        "give `signal` as reads."
+    )
+
+
+def _signal_of_lane(file: str, mate: str | None) -> str:
+    """Empty if the file does not tell."""
+    if is_fastq(file):
+        return "fragments" if mate or is_interleaved(file) else "reads"
+    return "fragments" if _FRAGMENT_FILE.search(file_name(file)) else ""

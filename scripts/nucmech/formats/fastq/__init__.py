@@ -1,0 +1,1 @@
+"""FASTQ to BAM, by cutadapt, minibwa and samtools."""
