@@ -23,7 +23,12 @@ def _import_on_first_use(package: str, module_of: dict[str, str], name: str) -> 
     return getattr(import_module(f"{package}.{module_of[name]}"), name)
 
 
+# Type checkers read the same names from __init__.pyi.
 _MODULE_OF = {
+    "read_map": "_maps",
+    "call_nucleosomes": "_maps",
+    "compare_maps": "_maps",
+    "NucleosomeMap": "_stored_map",
     "load_model": "_api",
     "SavedModel": "_api",
     "Prediction": "_api",
@@ -33,3 +38,7 @@ _MODULE_OF = {
 }
 __all__ = list(_MODULE_OF)
 __getattr__ = partial(_import_on_first_use, __name__, _MODULE_OF)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nucmech._api import Prediction, SavedModel, load_model
+from nucmech._api import QUANTITIES, Prediction, Predictions, SavedModel, load_model
 from nucmech.arrays import Floats
 from nucmech.file_entries import slug
 from nucmech.formats.exports import write_intervals, write_nucleosomes
@@ -40,12 +40,17 @@ def predict_to_folder(arguments: Namespace) -> str:
     placements = {name: prediction._placement for name, prediction in predictions.items()}
     write_nucleosomes(folder / "nucleosomes.bed", placements.items(), model.footprint)
     write_intervals(folder / "per_base.tsv", _per_base_rows(predictions))
-    pictures = _draw(model, predictions, folder)
+    written = ["nucleosomes.bed", "per_base.tsv"]
+    if arguments.bigwig:
+        for quantity in QUANTITIES:
+            predictions.to_bigwig(folder / f"{quantity}.bw", quantity)
+            written.append(f"{quantity}.bw")
+    written += _draw(model, predictions, folder)
     for name, prediction in predictions.items():
         if len(prediction.energy) < model.footprint:
             log.warning("%s is shorter than a nucleosome's %d bp.", name, model.footprint)
             break
-    files = f"In {folder}: nucleosomes.bed, per_base.tsv, {', '.join(pictures)}"
+    files = f"In {folder}: {', '.join(written)}"
     return "\n".join([*_summary(model, predictions, arguments.mean_occupancy), files])
 
 
@@ -67,7 +72,7 @@ def _summary(
         yield f"The energies of {model.name} are a ranking, not free energies in kT."
 
 
-def _predict(model: SavedModel, arguments: Namespace) -> dict[str, Prediction]:
+def _predict(model: SavedModel, arguments: Namespace) -> Predictions:
     """By record. The argument is a file's name, or else the bases themselves."""
     source = arguments.sequence
     read = from_bases if _is_typed(source) else from_file

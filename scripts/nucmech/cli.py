@@ -4,14 +4,53 @@ import argparse
 import gc
 import logging
 import sys
+from functools import partial
 from pathlib import Path
 
 from nucmech import __version__
-from nucmech._launch import BUNDLE, DEFAULT_CONFIG, copy_bundled, run_workflow
-from nucmech.atomic import atomic
+from nucmech._launch import DEFAULT_CONFIG, copy_bundled, run_workflow
 from nucmech.catalogue import DESCRIPTIONS, SHIPPED, has
-from nucmech.errors import InputError, NucmechError
+from nucmech.errors import NucmechError
 from nucmech.workflow.terminal import FULL_OUTPUT
+
+_SIGNALS = ["fragments", "reads", "dyads", "starts", "occupancy", "molecules"]
+_MAP_FILES = "BAM, BED, bedGraph, bigWig, FASTQ or another map; several are replicates"
+_SNAKEMAKE_HELP = "--snakemake-help"
+_RUN_HELP = f"""\
+usage: nucmech run [TARGET ...] [OPTION ...]
+
+Run the workflow on config.yaml, which `nucmech init` writes. With no config, it runs a simulated
+demo. The results go to results/<name>/; open index.html there. The same command resumes a stopped
+run, and after a change it redoes only what depends on that.
+
+targets (with none, all that the config asks for):
+  quality        each data set's quality page: a quick first look
+  nucleosomes    calls, the table of genes, and the figures around sites
+  comparisons    what changed, for each entry of `compare`
+  molecules      the results of single molecules
+  energies       each data set's energies
+  interactions   Phi, estimated from each data set
+  models         every model's file
+  paper          the paper's figures and claims
+  theory         those of them that need no data
+  FILE           one result, by its path
+
+options (put them after the targets):
+  --cores N                 use at most N cores; default: all
+  --configfile FILE         in place of config.yaml; config/yeast.yaml ships with nucmech
+  --config KEY=VALUE ...    change a setting, as in name=second_try
+  -d FOLDER                 work in this folder, with its config.yaml
+  -n                        list the steps that would run, and run none
+  -k                        after a step fails, go on with those that do not need it
+  -F                        redo every step
+  --profile profiles/slurm  submit the steps to a cluster
+  --sdm conda               run each step in a conda env
+  --report FILE.html        after a run, write Snakemake's report of each step
+  -q                        show no progress
+  {FULL_OUTPUT}             show all that Snakemake prints
+
+Any other option goes to Snakemake. `nucmech run {_SNAKEMAKE_HELP}` lists them all.
+"""
 
 
 def main() -> None:
@@ -19,10 +58,14 @@ def main() -> None:
     try:
         # The arguments of `run` are Snakemake's, so our parser must not see them.
         if sys.argv[1:2] == ["run"]:
-            sys.exit(run_workflow(sys.argv[2:]))
+            sys.exit(_run(sys.argv[2:]))
         arguments = _parser().parse_args()
-        if arguments.command == "init":
-            write_starter(arguments.path)
+        if arguments.command in ("call", "compare"):
+            from nucmech._map_commands import answer
+
+            sys.exit(answer(arguments))
+        elif arguments.command == "init":
+            write_starter(arguments.path, arguments.all)
         elif arguments.command == "example":
             _write_example(arguments.name)
         elif arguments.command == "models":
@@ -31,6 +74,15 @@ def main() -> None:
             _predict(arguments)
     except (NucmechError, OSError) as error:
         sys.exit(f"nucmech: {error}")
+
+
+def _run(arguments: list[str]) -> int:
+    if _SNAKEMAKE_HELP in arguments:
+        return run_workflow(["--help", FULL_OUTPUT])
+    if "-h" in arguments or "--help" in arguments:
+        print(_RUN_HELP, end="")
+        return 0
+    return run_workflow(arguments)
 
 
 def _write_example(name: str) -> None:
@@ -57,9 +109,67 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="nucmech", description="Nucleosome energies and maps.")
     parser.add_argument("--version", action="version", version=f"nucmech {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
-    predict = commands.add_parser(
-        "predict", help="place nucleosomes on a sequence; needs no config"
+    call = commands.add_parser("call", help="find the nucleosomes in a map; needs no config")
+    call.add_argument("files", nargs="+", metavar="FILE", help=_MAP_FILES)
+    _add_map_options(call, "FILE ...")
+    compare = commands.add_parser("compare", help="find what changed; needs no config")
+    for side in ("--control", "--treated"):
+        compare.add_argument(
+            side, nargs="+", action="extend", required=True, metavar="FILE", help=_MAP_FILES
+        )
+    _add_map_options(compare, "--control FILE ... --treated FILE ...")
+    _add_predict_options(
+        commands.add_parser("predict", help="place nucleosomes on a sequence; needs no config")
     )
+    commands.add_parser("models", help="list the shipped models, and when to use each")
+    example = commands.add_parser("example", help="copy the 601 array, or a profile to edit, here")
+    examples = ["array.fa", "profiles/slurm", "profiles/generic"]
+    example.add_argument("name", nargs="?", default="array.fa", choices=examples)
+    init = commands.add_parser("init", help="write a commented starter config")
+    init.add_argument(
+        "path", nargs="?", type=Path, default=DEFAULT_CONFIG, help="default: config.yaml"
+    )
+    init.add_argument("--all", action="store_true", help="write every setting, at its default")
+    commands.add_parser("run", help="run the workflow here, with config.yaml if there is one")
+    return parser
+
+
+def _add_map_options(command: argparse.ArgumentParser, maps: str) -> None:
+    command.usage = f"%(prog)s {maps} --genome FILE --out FOLDER [OPTION ...]"
+    command.epilog = "It leaves config.yaml in the folder, to edit and run with `nucmech run`."
+    add = command.add_argument
+    add_list = partial(add, nargs="+", action="extend", default=[])
+    add("-g", "--genome", required=True, metavar="FILE", help="FASTA or 2bit")
+    add("-o", "--out", required=True, type=Path, metavar="FOLDER", help="where all results go")
+    add("--genes", metavar="FILE", help="BED, GFF3 or GTF, for +1 nucleosomes and metagenes")
+    add_list("--sites", metavar="FILE", help="BED files of places to align the maps on")
+    add_list("--only", metavar="REGION", help="analyse only these: BED files, or as chrI:1-9000")
+    add_list("--exclude", metavar="REGION", help="mask these, given likewise")
+    add("--enriched", action="store_true", default=None, help="for ATAC-seq, CUT&RUN and ChIP")
+    add("--signal", choices=_SIGNALS, help="what the files hold; default: told from their content")
+    add("--scale", choices=["linear", "log2"], help="log2 for a track of log ratios")
+    add(
+        "--fragment-lengths",
+        nargs=2,
+        type=int,
+        metavar=("MIN", "MAX"),
+        help="the fragments to keep; default: 120 180",
+    )
+    add("--min-mapq", type=int, metavar="N", help="drop poorer alignments; default: 10")
+    add("-p", "--cores", type=_count, metavar="N", help="default: all")
+    add(FULL_OUTPUT, action="store_true", help="show all that Snakemake prints")
+
+
+def _count(text: str) -> int | None:
+    """None stands for all."""
+    if text in ("all", "max"):
+        return None
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number from 1 on, or all")
+    return int(text)
+
+
+def _add_predict_options(predict: argparse.ArgumentParser) -> None:
     predict.add_argument(
         "sequence", help="a FASTA, GenBank, EMBL or SnapGene file, or the bases themselves"
     )
@@ -81,27 +191,12 @@ def _parser() -> argparse.ArgumentParser:
         "--genes",
         help="an annotation, for the models that need one; typed bases are named 'sequence'",
     )
-    commands.add_parser("models", help="list the shipped models, and when to use each")
-    example = commands.add_parser("example", help="copy the 601 array, or a profile to edit, here")
-    examples = ["array.fa", "profiles/slurm", "profiles/generic"]
-    example.add_argument("name", nargs="?", default="array.fa", choices=examples)
-    init = commands.add_parser("init", help="write a commented starter config")
-    init.add_argument(
-        "path", nargs="?", type=Path, default=DEFAULT_CONFIG, help="default: config.yaml"
+    predict.add_argument(
+        "--bigwig", action="store_true", help="also write the tracks for a genome browser"
     )
-    commands.add_parser(
-        "run",
-        add_help=False,
-        help="run the workflow here, with config.yaml if there is one; arguments go to Snakemake, "
-        f"and {FULL_OUTPUT} shows all that it prints",
-    )
-    return parser
 
 
-def write_starter(path: Path) -> None:
-    if path.exists():
-        raise InputError(f"{path} exists already. Remove it, or give another path.")
-    with atomic(path) as scratch:
-        scratch.write_bytes((BUNDLE / "config" / "starter.yaml").read_bytes())
+def write_starter(path: Path, has_every_setting: bool = False) -> None:
+    copy_bundled("config.yaml" if has_every_setting else "config/starter.yaml", path)
     option = "" if path == DEFAULT_CONFIG else f" --configfile {path}"
     print(f"Wrote {path}. Name your files in it, then: nucmech run --cores 2{option}")

@@ -146,7 +146,9 @@ def provide_files(arguments, nucmech, folder):
 
 
 def try_workflow(arguments, nucmech, folder):
-    if "--report" in arguments:  # It needs results, of which these are the quickest.
+    if arguments[-1].endswith("-help"):
+        assert "usage: " in run([nucmech, *arguments], folder)
+    elif "--report" in arguments:  # It needs results, of which these are the quickest.
         run([nucmech, "run", "results/demo/run.json", "--cores", 1], folder)
         run([nucmech, "run", "results/demo/run.json", *arguments[1:]], folder)
         assert (folder / arguments[arguments.index("--report") + 1]).stat().st_size

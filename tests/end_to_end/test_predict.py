@@ -11,7 +11,7 @@ from Bio.Seq import MutableSeq, Seq
 import nucmech
 from nucmech import cli
 from nucmech.catalogue import SHIPPED
-from project import CASES
+from project import CASES, bigwig_values
 
 PLASMID = "".join(filter(str.isalpha, (CASES / "plasmid.gb").read_text().partition("ORIGIN")[2]))
 
@@ -43,6 +43,41 @@ def test_a_fasta_file_gives_a_bed_a_table_and_a_picture(command, tmp_path):
     for quantity in ("energy", "occupancy", "dyad_probability"):
         np.testing.assert_allclose(table[quantity], getattr(expected, quantity), rtol=1e-5)
     assert (tmp_path / "out/array12x197.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_command_and_python_write_the_same_bigwig(command, tmp_path):
+    (tmp_path / "two.fa").write_text(f">b\n{PLASMID}\n>a\n{PLASMID[:500]}\n")
+    assert "energy.bw" in command("predict", "two.fa", "--bigwig")
+    found = nucmech.load_model("intrinsic").predict_fasta("two.fa")
+    for quantity in ("energy", "occupancy", "dyad_probability"):
+        found.to_bigwig("all.bw", quantity)
+        found["a"].to_bigwig("a.bw", quantity)
+        for file in ("all.bw", "a.bw", f"prediction/{quantity}.bw"):
+            expected = getattr(found["a"], quantity).astype(np.float32)
+            np.testing.assert_array_equal(bigwig_values(file, "a"), expected)
+    with pytest.raises(nucmech.InputError, match="one of energy"):
+        found.to_bigwig("all.bw", "nucleosomes")
+
+
+def test_a_predictions_tables_are_the_commands(command, tmp_path):
+    (tmp_path / "two.fa").write_text(f">b\n{PLASMID}\n>short\nACGT\n")
+    command("predict", "two.fa", "--circular")
+    model = nucmech.load_model("intrinsic")
+    found = model.predict_fasta("two.fa", circular=True)
+    written = pd.read_csv("prediction/per_base.tsv", sep="\t").drop(columns="base")
+    written.insert(2, "end", written["position"] + 1)
+    written = written.rename(columns={"chromosome": "chrom", "position": "start"})
+    pd.testing.assert_frame_equal(found.to_dataframe(), written, rtol=1e-5, check_dtype=False)
+    names = ["chrom", "start", "end", "probability"]
+    bed = pd.read_csv("prediction/nucleosomes.bed", sep="\t", names=names)
+    placed = found.to_dataframe("nucleosomes")
+    pd.testing.assert_frame_equal(placed[names], bed, rtol=1e-3, check_dtype=False)
+    assert ((placed["dyad"] - placed["start"]) % len(PLASMID) == 73).all()
+    assert [repr(model), repr(found), repr(found["b"])] == [
+        "<SavedModel intrinsic>",
+        "<Predictions on b, short>",
+        "<Prediction of intrinsic on b (1,200 bp, circular)>",
+    ]
 
 
 def test_genbank_is_circular_when_it_says_so_and_a_typed_sequence_when_asked(command):

@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 import nucmech
+from fragment_files import write_experiment
 from nucmech import physics
 from nucmech.catalogue import DESCRIPTIONS, MODELS, SHIPPED, has
 from nucmech.plots.tracks import MODEL_LINES
@@ -21,7 +22,9 @@ def blocks(text, language):
 
 
 @pytest.mark.parametrize("example", blocks(PYTHON_PAGE, "python"))
-def test_python_examples_run(example):
+def test_python_examples_run(example, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_experiment(tmp_path)
     exec(example, {})
 
 

@@ -53,7 +53,11 @@ RESTS_ON = {
     "_api": {"formats"},
     "_construct": {"_api", "plots"},
     "_launch": {"workflow"},
-    "cli": {"_construct", "_launch"},
+    "_datasets": {"formats", "_launch"},
+    "_stored_map": {"formats", "analysis", "workflow"},
+    "_maps": {"_datasets", "_stored_map", "rule_inputs"},
+    "_map_commands": {"_datasets"},
+    "cli": {"_construct", "_map_commands"},
 }
 # Packages that arrive with a pinned one.
 BROUGHT_BY = {"Bio": "biopython", "llvmlite": "numba", "urllib3": "requests"}
