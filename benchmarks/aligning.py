@@ -129,7 +129,10 @@ def against_bowtie(folder: Path, fasta: Path, first: Path, second: Path) -> None
     theirs = placed_fragments(folder / "theirs.sam")
     same = sum(ours.get(name) == fragment for name, fragment in theirs.items())
     print(f"Of Bowtie 2's {len(theirs)} fragments, {same / len(theirs):.2%} are ours to the base")
-    print(f"Of our {len(ours)} fragments, {same / len(ours):.2%} are Bowtie 2's")
+    print(f"Of our {len(ours)} fragments, {same / len(ours):.2%} are among those")
+    unfiltered = placed_fragments(folder / "theirs.sam", min_mapq=0)
+    same = sum(unfiltered.get(name) == fragment for name, fragment in ours.items())
+    print(f"and {same / len(ours):.2%} are among Bowtie 2's of any MAPQ")
 
 
 def against_truth(folder: Path, fasta: Path) -> None:

@@ -153,6 +153,22 @@ def test_a_broken_mate_is_named_and_nothing_is_left(tmp_path, bwt, damage, messa
     assert not list((tmp_path / "out").iterdir())
 
 
+def test_two_files_that_only_share_their_read_names_are_refused(tmp_path, bwt):
+    first = simulated(tmp_path)[0].rename(tmp_path / "other.fq")
+    second = simulated(tmp_path, FRAGMENTS[100:] + FRAGMENTS[:100])[1]
+    with pytest.raises(InputError, match="not as the two ends of a fragment"):
+        aligned(bwt, first, second)
+
+
+def test_a_short_read_aligns_with_a_mismatch(tmp_path, bwt):
+    bases = (
+        GENOME["chr1"][100:128] + reverse_complement(GENOME["chr1"][128]) + GENOME["chr1"][129:133]
+    )
+    (tmp_path / "a.fq").write_text(f"@r\n{bases}\n+\n{'F' * 33}\n")
+    (read,) = records(aligned(bwt, tmp_path / "a.fq")[0])
+    assert (read.reference_start, read.cigarstring) == (100, "33M")
+
+
 def test_an_interleaved_file_that_lacks_a_mate_is_refused(tmp_path, bwt):
     (tmp_path / "both.fq").write_text("".join(f"@{name}\nA\n+\nF\n" for name in "aabcc"))
     with pytest.raises(InputError, match="b is not followed by its mate"):

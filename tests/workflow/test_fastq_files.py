@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from nucmech.errors import InputError
-from nucmech.workflow.fastq_files import check_lone_file, is_fastq, pair_mates, usual_signal
+from nucmech.workflow.fastq_files import check_lone_file, is_fastq, pair_mates
 from project import plan
 
 
@@ -46,7 +46,6 @@ def test_mates_pair_up_under_any_names(names, titles):
     first, second = map(fastq, names, titles)
     single = fastq("single.fq", "other{}")
     assert pair_mates([first, single, second]) == [(first, second), (single, None)]
-    assert usual_signal([first, second]) == "fragments"
 
 
 @pytest.mark.parametrize(
@@ -61,7 +60,6 @@ def test_mates_pair_up_under_any_names(names, titles):
 def test_single_reads_stay_apart(files):
     paths = [fastq(*item) for item in files.items()]
     assert pair_mates(paths) == [(path, None) for path in paths]
-    assert usual_signal(paths) == "reads"
 
 
 def test_mates_out_of_step_still_pair_up_and_the_first_comes_first():
@@ -83,7 +81,9 @@ def test_more_files_of_the_same_reads_are_refused(names):
 
 
 def test_an_interleaved_file_holds_fragments():
-    assert usual_signal([fastq("both.fq", "r{}/1", "r{}/2")]) == "fragments"
+    mine = from_sheet(*(f"{name},{fastq(f'{name}.fq', 'r{}', 'r{}')}," for name in "ab"))
+    assert lanes_of(mine) == {"wt.1": ("a.fq", None), "wt.2": ("b.fq", None)}
+    assert mine.signal("wt") == "fragments"
 
 
 def planned(files, **options):

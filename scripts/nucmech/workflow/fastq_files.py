@@ -63,12 +63,6 @@ def is_interleaved(file: FileEntry) -> bool:
     return _head(file).is_interleaved
 
 
-def usual_signal(files: Sequence[FileEntry]) -> str:
-    """`fragments` if all these FASTQ files hold pairs, and otherwise `reads`."""
-    are_paired = all(mate or is_interleaved(file) for file, mate in pair_mates(files))
-    return "fragments" if are_paired else "reads"
-
-
 def pair_mates(paths: Sequence[File]) -> list[tuple[File, File | None]]:
     """Each file with its mate or None, in the order given, and with the first mate first."""
     heads = {

@@ -27,6 +27,9 @@ _ADAPTERS = {
 _LEAST_ADAPTER_BP = 6
 # So wide that pairing favours no length, as an estimate from the commonest fragments would.
 _INSERT_SIZES = {"avg": 200, "std": 200, "lo": 1, "hi": 1000}
+# At the usual penalty of 8, one mismatch often takes a short read below the least score.
+_SHORT_READ_BP = 50
+_SHORT_READ_MISMATCH_PENALTY = 4
 
 
 class AlignedBatch(NamedTuple):
@@ -47,6 +50,9 @@ class Aligner:
         self._index = minibwa.Index.load(str(bwt).removesuffix(".mbw"))
         self._options = minibwa.Opts()
         self._options.set_pe_insert_size(**_INSERT_SIZES)
+        self._short_read_options = minibwa.Opts()
+        self._short_read_options.set_pe_insert_size(**_INSERT_SIZES)
+        self._short_read_options.set_mismatch_penalty(_SHORT_READ_MISMATCH_PENALTY)
         self.lengths = dict(self._index.contigs())
 
     def zipped_header(self) -> bytes:
@@ -72,6 +78,8 @@ class Aligner:
                 counts["too_short"] += 1
             if any(hits):
                 counts["aligned"] += 1
+            if len(hits) == 2 and all(hits):
+                counts["both_aligned"] += 1
             if is_proper_pair(hits):
                 counts["properly_paired"] += 1
         return AlignedBatch(_zipped("".join(lines)), counts)
@@ -79,11 +87,13 @@ class Aligner:
     def _best_hits(self, name: str, reads: Reads) -> list[minibwa.Hit | None]:
         # minibwa refuses an empty read, such as a bare adapter leaves.
         bases = [read.sequence or "N" for read in reads]
+        is_short = max(map(len, bases)) < _SHORT_READ_BP
+        options = self._short_read_options if is_short else self._options
         if len(reads) == 2:
             first, second = bases
-            found = list(minibwa.map_pair(self._index, self._options, name, first, name, second))
+            found = list(minibwa.map_pair(self._index, options, name, first, name, second))
         else:
-            found = [minibwa.map(self._index, self._options, name, bases[0])]
+            found = [minibwa.map(self._index, options, name, bases[0])]
         return [next((hit for hit in hits if hit.is_primary), None) for hits in found]
 
 

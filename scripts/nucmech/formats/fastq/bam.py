@@ -21,6 +21,8 @@ logger = logging.getLogger(__name__)
 _BATCH_READS = 5000
 # Conserved repeats align a few reads of any organism: 1.4% of a fly's on yeast.
 _LEAST_ALIGNED = 0.05
+# Unrelated reads make a proper pair only by chance.
+_LEAST_PROPER = 0.05
 # A hopeless lane is refused after so many reads, and not at its end.
 _READS_TO_JUDGE = 1_000_000
 _SORT_MB = 400
@@ -84,6 +86,12 @@ def _write_sam(
 def _refuse_if_hopeless(counts: Counter[str], description: str) -> None:
     reads = counts["reads"]
     if counts["aligned"] >= _LEAST_ALIGNED * reads:
+        if counts["properly_paired"] < _LEAST_PROPER * counts["both_aligned"]:
+            raise InputError(
+                f"{description}: the reads align, but not as the two ends of a fragment. If these "
+                "are single-end replicates with the same read names, put rep1 and rep2 into the "
+                "files' names."
+            )
         return
     if counts["too_short"] > reads / 2:
         raise InputError(
