@@ -7,7 +7,7 @@ name: null  # results go to results/<name>/; null is the genome file's name, or 
 genome: null  # FASTA. Any file may be a path, an address, or {url: ..., sha256: ...}
 genes: null  # BED, GFF3, GTF or a table; without genes, the gene-based steps are skipped
 datasets: []  # each has name, condition, signal and files; with none, saved models are applied
-samples: null  # a sample sheet, beside or in place of datasets: for lanes, batches and spike-ins
+samples: null  # a sample sheet, beside or in place of datasets: for lanes, mates, batches and spike-ins
 independent_maps: []  # like datasets, but only used to score the models and judge the paper's claims
 peers: []  # other tools' predicted occupancy, to score beside ours; docs/scoreboard.md has the keys
 downloads: downloads  # where addresses are saved; a file already there is checked, not fetched

@@ -5,11 +5,6 @@
 #        {WORK}/alignments/{lane}.json, its counts of reads for the quality table
 
 
-def index_for(lane):
-    sequence = FILES.sequence_of(PLAN.fastq_lanes[lane].dataset)
-    return {"bwt": f"{sequence}.mbw", "bases": f"{sequence}.l2b"}
-
-
 rule index_genome:
     """Index the genome, or a library's templates, for minibwa."""
     input:
@@ -38,7 +33,8 @@ rule index_genome:
 rule align_reads:
     """Trim one lane's adapters with cutadapt, and align it with minibwa."""
     input:
-        unpack(lambda w: index_for(w.lane)),
+        bwt=lambda w: f"{FILES.sequence_of(PLAN.fastq_lanes[w.lane].dataset)}.mbw",
+        bases=lambda w: f"{FILES.sequence_of(PLAN.fastq_lanes[w.lane].dataset)}.l2b",
         file=lambda w: FILES.path(PLAN.fastq_lanes[w.lane].file),
         mate=lambda w: FILES.path(PLAN.fastq_lanes[w.lane].mate),
         possible_mates=lambda w: list(map(FILES.path, PLAN.fastq_lanes[w.lane].possible_mates)),

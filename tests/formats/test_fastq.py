@@ -119,6 +119,15 @@ def test_threads_interleaving_and_line_ends_change_nothing(tmp_path, bwt, monkey
     assert aligned(bwt, both, is_interleaved=True, threads=3)[0].read_bytes() == expected
 
 
+def test_a_chromosome_too_long_for_bai_gets_an_index_that_samtools_reads(
+    tmp_path, bwt, monkeypatch
+):
+    monkeypatch.setattr("nucmech.formats.fastq.bam._LONGEST_FOR_BAI", 10_000)
+    bam, _ = aligned(bwt, *simulated(tmp_path))
+    assert gzip.decompress(bam.with_suffix(".bam.bai").read_bytes()).startswith(b"CSI")
+    assert pysam.view("-c", str(bam), "chr1:1-50") == "2\n"
+
+
 def test_duplicates_are_flagged_on_request(tmp_path, bwt):
     bam, _ = aligned(bwt, *simulated(tmp_path, FRAGMENTS + FRAGMENTS[:70]), mark_duplicates=True)
     assert sum(read.is_duplicate for read in records(bam)) == 2 * 70

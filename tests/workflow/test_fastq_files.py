@@ -8,6 +8,7 @@ import pytest
 
 from nucmech.errors import InputError
 from nucmech.workflow.fastq_files import check_lone_file, is_fastq, pair_mates
+from nucmech.workflow.needs import check_packages
 from project import plan
 
 
@@ -84,6 +85,12 @@ def test_an_interleaved_file_holds_fragments():
     mine = from_sheet(*(f"{name},{fastq(f'{name}.fq', 'r{}', 'r{}')}," for name in "ab"))
     assert lanes_of(mine) == {"wt.1": ("a.fq", None), "wt.2": ("b.fq", None)}
     assert mine.signal("wt") == "fragments"
+
+
+def test_a_platform_without_wheels_is_told_what_to_add(monkeypatch):
+    monkeypatch.setattr("nucmech.workflow.needs._is_installed", lambda name: name == "minibwa")
+    with pytest.raises(InputError, match="pip install cutadapt dnaio` builds them"):
+        check_packages({"align_reads": ["cutadapt", "dnaio", "minibwa"]})
 
 
 def planned(files, **options):

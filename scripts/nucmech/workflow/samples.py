@@ -41,7 +41,7 @@ class _SheetRow(NamedTuple):
     line: int
     cells: dict[str, str]
 
-    def path(self, column: str) -> str:
+    def located(self, column: str) -> str:
         return _located(self.cells[column], self.sheet)
 
     def fault(self, problem: str) -> InputError:
@@ -111,7 +111,9 @@ def _rows(sheet: Path, options: Sequence[str]) -> Iterator[_SheetRow]:
             r"[1-9]\d{0,2}\.\d{3}", row.cells.get("size_factor", "")
         ):
             raise row.fault("the point in the size_factor may mark thousands or decimals.")
-        if "mate" in row.cells and not (is_fastq(row.path("file")) and is_fastq(row.path("mate"))):
+        if "mate" in row.cells and not (
+            is_fastq(row.located("file")) and is_fastq(row.located("mate"))
+        ):
             raise row.fault("`mate` is for FASTQ files, and this row does not have two of them.")
         yield row
 
@@ -198,10 +200,10 @@ def _refuse_repeated_files(rows: Sequence[_SheetRow]) -> None:
 
 
 def _refuse_mates_as_replicates(rows: Sequence[_SheetRow]) -> None:
-    lone = [row for row in rows if "mate" not in row.cells and is_fastq(row.path("file"))]
+    lone = [row for row in rows if "mate" not in row.cells and is_fastq(row.located("file"))]
     for earlier, row in combinations(lone, 2):
         is_apart = earlier.cells["replicate"] != row.cells["replicate"]
-        if is_apart and are_surely_mates(earlier.path("file"), row.path("file")):
+        if is_apart and are_surely_mates(earlier.located("file"), row.located("file")):
             raise row.fault(
                 f"{row.cells['file']} is the mate of {earlier.cells['file']} on line "
                 f"{earlier.line}, and no replicate. Move it to a column `mate` on that line."
@@ -220,8 +222,8 @@ def _replicate(lanes: Sequence[_SheetRow]) -> Entry:
     first = lanes[0]
     what = f"replicate '{first.cells['replicate']}' of '{first.cells['dataset']}'"
     size_factor = _shared_value(lanes, "size_factor", what)
-    pairs = pair_mates([row.path("file") for row in lanes if "mate" not in row.cells])
-    pairs += [(row.path("file"), row.path("mate")) for row in lanes if "mate" in row.cells]
+    pairs = pair_mates([row.located("file") for row in lanes if "mate" not in row.cells])
+    pairs += [(row.located("file"), row.located("mate")) for row in lanes if "mate" in row.cells]
     return {
         "name": first.cells["replicate"],
         "files": [file for file, _ in pairs],

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice, zip_longest
+from typing import BinaryIO, cast
 
 import dnaio
 from dnaio import SequenceRecord
@@ -72,7 +73,7 @@ def _records(file: PathLike) -> Iterator[SequenceRecord]:
     count = 0
     try:
         with open_bytes(file) as stream:
-            for record in dnaio.FastqReader(stream):
+            for record in dnaio.FastqReader(cast(BinaryIO, stream)):
                 count += 1
                 yield record
     except dnaio.FastqFormatError as error:
