@@ -16,6 +16,10 @@ CHANGES_AT_GENES = {
 }
 
 
+def are_enriched(wildcards):
+    return [PLAN.entries[name]["enriched"] for name in PLAN.compared(wildcards.comparison)]
+
+
 rule compare_nucleosomes:
     """Test each nucleosome for a shift, and for a change in occupancy or fuzziness."""
     input:
@@ -37,6 +41,7 @@ rule compare_nucleosomes:
         **COST.resources("compare"),
     params:
         datasets=lambda w: PLAN.compared_datasets(w.comparison),
+        enriched=are_enriched,
         footprint=config["footprint"],
         code=code_digest("comparison/compare_nucleosomes"),
     script:
@@ -65,6 +70,7 @@ rule compare_groups:
         **COST.resources("compare_groups"),
     params:
         datasets=lambda w: PLAN.compared_datasets(w.comparison),
+        enriched=are_enriched,
         flanks={name: entry["flank"] for name, entry in PLAN.sites.items()},
         footprint=config["footprint"],
         code=code_digest("comparison/compare_groups"),
@@ -128,6 +134,7 @@ rule compare_at_genes:
         **COST.resources("compare_at_genes"),
     params:
         datasets=lambda w: PLAN.compared_datasets(w.comparison),
+        enriched=are_enriched,
         settings=lambda w: PLAN.barrier_settings(PLAN.barrier_model(w.comparison)),
         formula=lambda w: PLAN.formula if has(PLAN.barrier_model(w.comparison), "phi") else None,
         footprint=config["footprint"],

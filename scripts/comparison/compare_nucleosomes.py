@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     params = snakemake.params
-    experiment = stored_experiment(snakemake.input, params.datasets, params.footprint)
+    experiment = stored_experiment(snakemake.input, params)
     found = compare(experiment, Genome(snakemake.input.genome))
     warn(snakemake.wildcards["comparison"], found.summary["warning"])
     write_table(snakemake.output.table, found.nucleosomes)

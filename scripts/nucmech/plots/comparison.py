@@ -35,6 +35,7 @@ _EFFECTS = {
     "shift": _Effect("shift_q", "Shift to the right (bp)", 60),
     "log2_ratio": _Effect("occupancy_q", "Occupancy, log₂ of treated / control", 3),
 }
+DRAWN_COLUMNS = [*_EFFECTS, *(effect.q_column for effect in _EFFECTS.values())]
 _HISTOGRAM_BINS = 40
 _AT_GENES = [
     ["tss", "tts", "heat map"],
@@ -85,6 +86,9 @@ def _draw_effect(axes: Axes, table: pd.DataFrame, effect: str) -> None:
     axes.set(xlabel=label, ylabel="Nucleosomes", yscale="symlog")
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.set_title(f"{reported.sum():,} of {len(table):,} changed")
+    if table.empty:
+        axes.set_title("Single nucleosomes")
+        say_empty(axes, "Too few reads to test any")
 
 
 def draw_difference(both: Axes, difference: Axes, rows: pd.DataFrame, names: Sequence[str]) -> None:
@@ -122,6 +126,8 @@ def _draw_positions(axes: Axes, rows: pd.DataFrame) -> None:
     ticks = [f"{number:+d}".replace("-", "−") for number in rows["nucleosome"]]
     draw_intervals(axes, ticks, rows, "shift")
     axes.set(title="Positions", xlabel="Nucleosome", ylabel="Mean shift downstream (bp)")
+    if rows["shift"].isna().all():
+        say_empty(axes, "Too few reads")
 
 
 def _draw_barriers(axes: Axes, rows: pd.DataFrame, quantity: str, unit: str) -> None:

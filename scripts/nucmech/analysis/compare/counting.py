@@ -5,6 +5,9 @@ more or less than one molecule. That shows in how far two samples disagree on th
 reads are shared among its parts, which neither depth nor occupancy changes. With v a sample's
 variance from counting, in units of a typical nucleosome's reads squared, Pearson's chi-square of a
 pair is (v1 + v2) times its degrees of freedom. Three or more samples give each v apart.
+
+In a shallow map a nucleosome has too few reads for that, but then nearly all of the difference
+between two samples is counting.
 """
 
 from itertools import combinations
@@ -16,23 +19,29 @@ from scipy.optimize import nnls
 from nucmech.analysis.calls.peaks import around, find_dyads
 from nucmech.analysis.compare.samples import Experiment
 from nucmech.arrays import TINY, Bools, Floats
-from nucmech.genome.tiles import Tile, spread
-from nucmech.genome.tracks import PooledTrack, Track, dyad_offset
+from nucmech.genome.tiles import Tile
+from nucmech.genome.tracks import PooledTrack, Track, dyad_offset, points
 from nucmech.stats.noise import bulk_variance
 
 _SAMPLE_BP = 2_000_000
+_ENRICHED_SAMPLE_BP = 16_000_000
 _PARTS = 7
 _FEWEST_NUCLEOSOMES = 20
 # Reads that are weighed too equally cost power alone, and too unequally give false reports.
 _MOST_UNEQUAL = 30
 # Two samples with less than this share of the usual disagreement hold the same reads.
 _COPY_BELOW = 1e-3
+# A sample is thin if this share of the calls has none of its reads, and the others have few.
+_THIN_EMPTY_SHARE = 0.1
+_THIN_READS = 10
+# In a thin sample, a call with this multiple of the usual reads is a pile-up or an amplification.
+_OUTLYING_READS = 5
 
 
 class Pair(NamedTuple):
     """v1 + v2 of two samples, from `within` nucleosomes, and from how neighbours share their reads.
 
-    Cultures that vary in occupancy add to `between`, and lanes do not.
+    Cultures that vary in occupancy add to `between`, and lanes do not. It is NaN for thin samples.
     """
 
     within: float
@@ -49,13 +58,17 @@ class Counting(NamedTuple):
 
 
 def counting_noise(experiment: Experiment) -> Counting:
-    tiles = spread(experiment.tiles, _SAMPLE_BP)
+    tiles = experiment.sample_tiles(_ENRICHED_SAMPLE_BP if experiment.is_enriched else _SAMPLE_BP)
     units = np.array([_smallest_value(sample.dyads, tiles) for sample in experiment.samples])
     parts = _reads_by_part(experiment, tiles, 1 / units)
     unjudged = Counting(1 / units, parts, {}, [])
     if parts.shape[1] < _FEWEST_NUCLEOSOMES or not parts.sum(axis=(1, 2)).all():
         return unjudged
-    pairs = {(a, b): pair_of(parts[a], parts[b]) for a, b in combinations(range(len(parts)), 2)}
+    is_thin = [_is_thin(own) and not experiment.is_molecules for own in parts]
+    pairs = {
+        (a, b): (_thin_pair if is_thin[a] or is_thin[b] else pair_of)(parts[a], parts[b])
+        for a, b in combinations(range(len(parts)), 2)
+    }
     # Each has biological variation of its own on top of counting, so the smaller is the nearer.
     of_pairs = {
         samples: pair.within if experiment.is_molecules else np.fmin(*pair)
@@ -88,9 +101,23 @@ def pair_of(first: Floats, second: Floats) -> Pair:
     return Pair(_disagreement(first, second), 2 * _disagreement(*by_neighbour))
 
 
+def _is_thin(parts: Floats) -> bool:
+    reads = parts.sum(axis=1)
+    return (reads == 0).mean() > _THIN_EMPTY_SHARE and np.median(reads[reads > 0]) < _THIN_READS
+
+
+def _thin_pair(first: Floats, second: Floats) -> Pair:
+    """With each sample's reads in units of its mean call, v1 + v2 = the mean of sum (x1 - x2)^2."""
+    pooled = (first + second).sum(axis=1)
+    is_usual = pooled <= _OUTLYING_READS * np.quantile(pooled, 0.9)
+    usual = [parts[is_usual] for parts in (first, second)]
+    scaled = [parts / (parts.sum() / len(parts) + TINY) for parts in usual]
+    return Pair(float(((scaled[0] - scaled[1]) ** 2).sum(axis=1).mean()), np.nan)
+
+
 def _smallest_value(track: Track, tiles: list[Tile]) -> float:
     """A first guess at the worth of one molecule: it is 1 for counts, and scales with a track."""
-    pieces = (track.read(*tile) for tile in tiles)
+    pieces = (points(track, *tile).values for tile in tiles)
     positive = np.concatenate([np.empty(0), *(piece[piece > 0] for piece in pieces)])
     if not len(positive):
         return 1.0
@@ -99,14 +126,20 @@ def _smallest_value(track: Track, tiles: list[Tile]) -> float:
 
 
 def _reads_by_part(experiment: Experiment, tiles: list[Tile], scales: Floats) -> Floats:
-    """[sample, call, part]: the scaled reads in each of a few equal parts of a call's footprint."""
+    """[sample, call, part]: the scaled reads in each of a few equal parts of a call's footprint.
+
+    An enriched map is judged by its peaks.
+    """
     tracks = [sample.dyads for sample in experiment.samples]
     pooled = PooledTrack(tracks, weights=scales)
     reach = dyad_offset(experiment.footprint)
     edges = np.linspace(0, 2 * reach + 1, _PARTS, endpoint=False).astype(int)
+    fewest = experiment.least_in_a_peak(scales) if experiment.is_enriched else 0
     found = [np.empty((len(tracks), 0, _PARTS))]
     for tile in tiles:
         dyads = find_dyads(pooled, experiment.mask, tile, experiment.footprint)
+        if fewest:
+            dyads = dyads[around(pooled, tile.chrom, dyads, reach).sum(axis=1) >= fewest]
         reads = np.array([around(track, tile.chrom, dyads, reach) for track in tracks])
         found.append(np.add.reduceat(reads, edges, axis=2) * scales[:, None, None])
     return np.concatenate(found, axis=1)

@@ -12,13 +12,12 @@ import pandas as pd
 from scipy.ndimage import uniform_filter1d
 from scipy.special import chdtri
 
-from nucmech.analysis.compare.reads import Reads
-from nucmech.analysis.compare.segments import even_pieces, segment_table
-from nucmech.arrays import TINY, Bools, Floats
+from nucmech.analysis.compare.segments import SEGMENT_COLUMNS, Counted, even_pieces, segment_table
+from nucmech.arrays import TINY, Bools, Floats, Ints
 from nucmech.stats.contrasts import Design
 from nucmech.stats.regression import FEWEST_FOR_A_TREND, least_squares
 
-_LOCAL_WINDOW = 151  # nucleosomes
+_LOCAL_WINDOW = 151  # calls or bins
 _ROUNDS = 5
 # The biweight gives no weight to this far tail of a chi-square: 3.5 standard deviations.
 _BIWEIGHT_TAIL = 5e-4
@@ -28,21 +27,24 @@ _QUIET_SHARE = 0.25
 _GONE = 1 / 16
 
 
-class Depth(NamedTuple):
-    """`usual_shares` is by sample, over the bulk of the genome.
+class DepthMatch(NamedTuple):
+    """`usual_shares` is by sample, over the bulk of the genome, and `copies` are relative to it.
 
     By call: the log2 ratio of its segment, or NaN, and whether one side lacks that segment wholly.
     """
 
     shares: Floats
     usual_shares: Floats
+    copies: Floats
     segments: pd.DataFrame
     segment_ratios: Floats
     is_gone: Bools
 
 
-def match_depth(reads: Reads, design: Design, footprint: int) -> Depth:
+def match_depth(reads: Counted, design: Design, shortest_segment_bp: int = 0) -> DepthMatch:
     counts = reads.counts
+    if not counts.size:
+        return _without_segments(counts, np.full(len(counts), 1 / len(counts)), counts)
     levels: Floats = np.ones(counts.shape) * _first_level(counts, design)
     tastes = np.ones(counts.shape)
     for _ in range(_ROUNDS):
@@ -55,8 +57,8 @@ def match_depth(reads: Reads, design: Design, footprint: int) -> Depth:
     corrected = counts / tastes
     pieces = even_pieces(corrected, reads.chromosome, design)
     mean_reads = design.by_condition(counts).mean(axis=1)
-    in_piece = np.zeros(len(reads.dyad), bool)
-    is_gone = np.zeros(len(reads.dyad), bool)
+    in_piece = np.zeros(len(reads.gc), bool)
+    is_gone = np.zeros(len(reads.gc), bool)
     for piece in pieces:
         levels[:, piece] = _first_level(corrected[:, piece], design)
         in_piece[piece] = True
@@ -67,13 +69,43 @@ def match_depth(reads: Reads, design: Design, footprint: int) -> Depth:
     if not is_bulk.any():
         is_bulk[:] = True
 
+    # A gained stretch has more bins than its length deserves.
+    lengths = reads.end - reads.start
     for _ in range(_ROUNDS):
         levels = _shares(levels * _local_factors(counts, levels * tastes, pieces, ~in_piece))
-        usual = _shares(np.median(levels[:, is_bulk], axis=1))
+        usual = _shares(np.array([_median(own[is_bulk], lengths[is_bulk]) for own in levels]))
         levels[:, ~in_piece] = usual[:, None]
         tastes *= _gc_factors(counts, levels * tastes, reads.gc)
-    segments, ratios = segment_table(reads, levels, usual, pieces, design, footprint)
-    return Depth(_shares(levels * tastes), usual, segments, ratios, is_gone & np.isfinite(ratios))
+    segments, ratios = segment_table(reads, levels, usual, pieces, design, shortest_segment_bp)
+    is_gone &= np.isfinite(ratios)
+    copies = levels / usual[:, None]
+    return DepthMatch(_shares(levels * tastes), usual, copies, segments, ratios, is_gone)
+
+
+def match_level(reads: Counted, copies: Floats, design: Design) -> DepthMatch:
+    """The same where the `copies` are known, which leaves each sample one level and its taste."""
+    counts = reads.counts
+    # Where one side lacks the DNA, its reads say nothing of its level.
+    has_dna = copies.min(axis=0) > _GONE * copies.max(axis=0)
+    level = _first_level((counts / copies)[:, has_dna], design) if has_dna.any() else copies[:, :1]
+    tastes = np.ones(counts.shape)
+    everywhere = np.ones(len(reads.gc), bool)
+    for _ in range(_ROUNDS):
+        level = level * _local_factors(counts, level * copies * tastes, [], everywhere)[:, :1]
+        tastes *= _gc_factors(counts, level * copies * tastes, reads.gc)
+    usual = _shares(level[:, 0] * np.exp(np.log(tastes).mean(axis=1)))
+    return _without_segments(_shares(level * copies * tastes), usual, copies)
+
+
+def _without_segments(shares: Floats, usual_shares: Floats, copies: Floats) -> DepthMatch:
+    calls = shares.shape[1]
+    segments = pd.DataFrame(columns=SEGMENT_COLUMNS)
+    ratios = np.full(calls, np.nan)
+    return DepthMatch(shares, usual_shares, copies, segments, ratios, np.zeros(calls, bool))
+
+
+def _median(values: Floats, weights: Ints) -> float:
+    return float(np.quantile(values, 0.5, weights=weights, method="inverted_cdf"))
 
 
 def _shares(levels: Floats) -> Floats:

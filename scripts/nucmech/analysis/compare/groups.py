@@ -12,20 +12,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
+from nucmech.analysis.compare.repeat_length import repeat_lengths
 from nucmech.analysis.compare.samples import Experiment
-from nucmech.analysis.sites import site_windows
-from nucmech.analysis.spacing import autocorrelation, first_peak
+from nucmech.analysis.compare.windows import coverage_windows, has_data
 from nucmech.arrays import TINY, Floats
-from nucmech.genome.tiles import Tile, spread, tiles, total, with_data
-from nucmech.genome.tracks import Track
+from nucmech.genome.tiles import total
+from nucmech.genome.tracks import dyad_offset, points
 from nucmech.stats.contrasts import Design, between_replicates
 from nucmech.stats.significance import q_values
 
 _BLOCKS = 40
 _FEWEST_BLOCKS = 5
 _PROFILE_POINTS = 200
-_SPACING_SAMPLE_BP = 32_000_000
-_SHORTEST_TILE_FOOTPRINTS = 20
 _ESTIMATES = ["control", "treated", "change", "low", "high"]
 _TEST_COLUMNS = ["measure", "sites", "group", "offset", *_ESTIMATES, "q", "errors_from"]
 _PROFILE_COLUMNS = ["sites", "group", "offset", *_ESTIMATES]
@@ -44,8 +42,10 @@ def group_tests(
     """A row for each test, and the profile around each group of sites."""
     tests = [{"measure": "repeat length (bp)", **_repeat_length(experiment)}]
     profiles = []
+    chromosomes = {chrom for one in site_sets.values() for chrom in one.sites["chromosome"]}
+    units = {chrom: _units(experiment, chrom) for chrom in chromosomes}
     for name, (sites, flank) in site_sets.items():
-        for group, profile in _profiles(experiment, sites, flank).items():
+        for group, profile in _profiles(experiment, sites, flank, units).items():
             label = {"sites": name, "group": group}
             profiles.append(profile.assign(**label))
             at_sites = profile[profile["offset"] == 0].iloc[0]
@@ -91,30 +91,28 @@ def _contrast(values: Floats, without_a_block: Floats, design: Design) -> pd.Dat
     )
 
 
-def _profiles(experiment: Experiment, sites: pd.DataFrame, flank: int) -> dict[str, pd.DataFrame]:
+def _profiles(
+    experiment: Experiment, sites: pd.DataFrame, flank: int, units: Mapping[str, Floats]
+) -> dict[str, pd.DataFrame]:
     """By group: the mean occupancy at each offset, in the `_units` of each site's chromosome."""
-    units = {chrom: _units(experiment, chrom) for chrom in sites["chromosome"].unique()}
     sites = sites[sites["chromosome"].map(lambda chrom: units[chrom].all()).astype(bool)]
-    has_data = np.zeros(len(sites), bool)
-    for rows, values in site_windows(experiment.mask, sites, flank):
-        has_data[rows] = np.isfinite(values).any(axis=1)
-    sites = sites[has_data].sort_values(["chromosome", "position"], ignore_index=True)
+    offsets = np.arange(-flank, flank + 1)
+    offsets = offsets[offsets % max(2 * flank // _PROFILE_POINTS, 1) == 0]
+    sites = sites[has_data(experiment, sites, flank)].sort_values(
+        ["chromosome", "position"], ignore_index=True
+    )
     group, names = pd.factorize(sites["group"].fillna(""), sort=True)
     # Neighbouring sites share reads, so a block is a run of them along the genome.
     by_group = sites.groupby(group)
     block = (by_group.cumcount() * _BLOCKS // by_group["position"].transform("size")).to_numpy()
-    offsets = np.arange(-flank, flank + 1)
-    is_shown = offsets % max(2 * flank // _PROFILE_POINTS, 1) == 0
 
-    samples = experiment.samples
-    sums: Floats = np.zeros((len(names), _BLOCKS, len(samples), is_shown.sum()))
+    sums: Floats = np.zeros((len(names), _BLOCKS, len(experiment.samples), len(offsets)))
     counts: Floats = np.zeros(sums.shape)
-    for index, sample in enumerate(samples):
-        for rows, values in site_windows(experiment.masked(sample.coverage), sites, flank):
-            shown = values[:, is_shown] / units[sites["chromosome"][rows[0]]][index]
-            cells = group[rows], block[rows], index
-            np.add.at(sums, cells, np.nan_to_num(shown))
-            np.add.at(counts, cells, np.isfinite(shown))
+    chromosomes = sites["chromosome"].to_numpy()
+    for rows, values in coverage_windows(experiment, sites, offsets):
+        by_site = values.swapaxes(0, 1) / units[chromosomes[rows[0]]][:, None]
+        np.add.at(sums, (group[rows], block[rows]), np.nan_to_num(by_site))
+        np.add.at(counts, (group[rows], block[rows]), np.isfinite(by_site).astype(float))
 
     profiles = {}
     for name, own_sums, own_counts in zip(names, sums, counts, strict=True):
@@ -125,7 +123,7 @@ def _profiles(experiment: Experiment, sites: pd.DataFrame, flank: int) -> dict[s
             means = summed / count
             without_a_block = (summed - own_sums[is_used]) / (count - own_counts[is_used])
         profile = _contrast(means, without_a_block, experiment.design)
-        profiles[name] = profile.assign(offset=offsets[is_shown])
+        profiles[name] = profile.assign(offset=offsets)
     return profiles
 
 
@@ -136,50 +134,41 @@ def _units(experiment: Experiment, chrom: str) -> Floats:
     """
     if experiment.is_molecules:
         return np.ones(len(experiment.samples))
-    totals = (total(experiment.masked(sample.coverage), chrom) for sample in experiment.samples)
-    means = np.array([summed / max(present, 1) for summed, present in totals])
+    means = _mean_coverages(experiment, chrom)
     if not experiment.size_factors:
         return means
     factors = np.array(experiment.size_factors)
     return factors * (means / factors)[~experiment.design.treated].mean()
 
 
+def _mean_coverages(experiment: Experiment, chrom: str) -> Floats:
+    """Each sample's, over the unmasked bases of a chromosome."""
+    samples = experiment.samples
+    if experiment.is_occupancy:
+        totals = (total(experiment.masked(sample.coverage), chrom) for sample in samples)
+        return np.array([summed / max(present, 1) for summed, present in totals])
+    footprint = experiment.footprint
+    sums = np.zeros(len(samples))
+    present = 0
+    for tile in experiment.tiles:
+        if tile.chrom != chrom:
+            continue
+        starts, ends = experiment.unmasked(tile)
+        present += int((ends - starts).sum())
+        # The number of unmasked bases before a place rises from each start to its end.
+        edges = np.column_stack([starts, ends]).ravel()
+        before_edges = np.append(0, np.repeat(np.cumsum(ends - starts), 2)[:-1])
+        for index, sample in enumerate(samples):
+            dyads, reads = points(sample.dyads, chrom, tile.start - footprint, tile.end + footprint)
+            first = dyads - dyad_offset(footprint)
+            before, after = np.interp([first, first + footprint], edges, before_edges)
+            sums[index] += np.nansum(reads * (after - before))
+    return sums / max(present, 1)
+
+
 def _repeat_length(experiment: Experiment) -> dict[str, Any]:
     # Coverage blurs the peak over a whole footprint, which leaves it several bp in doubt.
-    blocks = [] if experiment.is_occupancy else _genome_blocks(experiment)
-    if not blocks:
+    if experiment.is_occupancy or not experiment.tiles:
         return {}
-    by_sample = [
-        _repeat_lengths(experiment.masked(sample.dyads), blocks, experiment.footprint)
-        for sample in experiment.samples
-    ]
-    whole, *without_a_block = np.array(by_sample).T[:, :, None]
+    whole, *without_a_block = repeat_lengths(experiment, _BLOCKS)[:, :, None]
     return dict(_contrast(whole, np.array(without_a_block), experiment.design).iloc[0])
-
-
-def _genome_blocks(experiment: Experiment) -> list[list[Tile]]:
-    sampled = spread(experiment.tiles, _SPACING_SAMPLE_BP)
-    unmasked = sum(int(np.isfinite(experiment.mask.read(*tile)).sum()) for tile in sampled)
-    size = max(unmasked // _BLOCKS, _SHORTEST_TILE_FOOTPRINTS * experiment.footprint)
-    pieces = [
-        Tile(tile.chrom, tile.start + piece.start, tile.start + piece.end)
-        for tile in sampled
-        for piece in tiles({tile.chrom: tile.end - tile.start}, size)
-    ]
-    pieces = with_data(pieces, experiment.mask)
-    runs = np.array_split(np.arange(len(pieces)), _BLOCKS)
-    return [[pieces[index] for index in run] for run in runs if len(run)]
-
-
-def _repeat_lengths(track: Track, blocks: list[list[Tile]], footprint: int) -> list[float]:
-    """From all blocks, and then from all but each. NaN where no peak stands above the noise."""
-    curves = np.array(
-        [autocorrelation((track.read(*tile) for tile in block), footprint) for block in blocks]
-    )
-    weights = np.array([sum(tile.end - tile.start for tile in block) for block in blocks])
-    weighted = np.nan_to_num(curves) * weights[:, None]
-    summed = weighted.sum(axis=0)
-    return [
-        first_peak(curve / (curve[0] + TINY), footprint, bases=weights.sum())
-        for curve in (summed, *(summed - weighted))
-    ]

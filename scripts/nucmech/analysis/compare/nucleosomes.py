@@ -1,5 +1,6 @@
 """What changed at each nucleosome between two conditions, with q-values."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,13 +8,15 @@ import pandas as pd
 from scipy.special import ndtri
 
 from nucmech.analysis.compare import occupancy, positions, summary
-from nucmech.analysis.compare.depth import Depth, match_depth
+from nucmech.analysis.compare.bins import BinnedDepth
+from nucmech.analysis.compare.depth import DepthMatch, match_depth
 from nucmech.analysis.compare.displacement import FURTHEST_SHIFT
 from nucmech.analysis.compare.noise import Noise
 from nucmech.analysis.compare.reads import Reads, gather_reads
 from nucmech.analysis.compare.replicates import independent_samples
 from nucmech.analysis.compare.samples import Experiment
 from nucmech.analysis.compare.segments import SEGMENT_COLUMNS
+from nucmech.analysis.compare.survey import Survey, survey_reads
 from nucmech.analysis.findings import Finding, findings_table
 from nucmech.arrays import Bools, Floats
 from nucmech.genome.tracks import Track
@@ -23,7 +26,7 @@ from nucmech.stats.significance import Null, q_values
 COLUMNS = ["chromosome", "dyad", "shift", "shift_q", "log2_ratio", "occupancy_q"]
 COLUMNS += ["fuzziness_change", "fuzziness_q", "control_signal", "treated_signal"]
 COLUMNS += ["segment_log2_ratio", "control_wrapped", "treated_wrapped"]
-_FEWEST_READS = 10
+_Q_COLUMNS = ["shift_q", "occupancy_q", "fuzziness_q"]
 # The least noise, as a multiple of the estimate from counting, in values that are not counts.
 _LEAST_NOISE = 0.05
 # A change counts as detected if in theory it is found this often, when 1 nucleosome in 100 has it.
@@ -38,67 +41,136 @@ class Comparison(NamedTuple):
 
 
 class _Tested(NamedTuple):
-    """The table's columns from one kind of test, the smallest change that it detects, and notes."""
+    """The table's columns from one kind of test, the smallest change that it detects, and notes.
+
+    The columns of q-values hold p-values as yet.
+    """
 
     columns: dict[str, Floats]
     smallest: float
     findings: list[Finding]
 
 
+class _Batch(NamedTuple):
+    """The calls that were tested together. `smallest_shift` and `smallest_loss` can be detected."""
+
+    columns: dict[str, np.ndarray]
+    segments: pd.DataFrame
+    smallest_shift: float
+    smallest_loss: float
+    findings: list[Finding]
+
+
 def compare(experiment: Experiment, sequence: Track) -> Comparison:
     experiment, per_unit, about_replicates = independent_samples(experiment)
-    reads = gather_reads(experiment, sequence, per_unit)
-    is_tested = _has_enough(reads, experiment)
-    tested = reads.only(is_tested)
-    noise = Noise(experiment.design, per_unit.min() if experiment.is_counts else _LEAST_NOISE)
+    survey = survey_reads(experiment, per_unit)
+    binned = None
+    needs_bins = survey.is_shallow or experiment.is_enriched or len(survey.batches) > 1
+    if needs_bins and experiment.tiles and not experiment.is_molecules:
+        binned = BinnedDepth(experiment, sequence, per_unit, survey)
+    batches = list(_tested_batches(experiment, sequence, per_unit, survey, binned))
+    table = _joined([batch.columns for batch in batches], list(sequence.lengths))
 
-    segments = pd.DataFrame(columns=SEGMENT_COLUMNS)
-    if not is_tested.any():
-        of_occupancy = _Tested({}, np.nan, [])
-    elif experiment.is_molecules:
-        of_occupancy = _share_wrapped(experiment, tested, noise)
-    else:
-        depth = match_depth(reads, experiment.design, experiment.footprint)
-        segments = depth.segments
-        of_occupancy = _occupancy(experiment, reads, is_tested, depth, noise, per_unit)
-    of_places = _shift_and_fuzziness(experiment, tested, len(reads.dyad), noise)
-
-    control, treated = experiment.design.by_condition(tested.counts / per_unit[:, None])
-    table = tested.places().assign(
-        **of_occupancy.columns, **of_places.columns, control_signal=control, treated_signal=treated
-    )
-    table = table.reindex(columns=COLUMNS)
+    # Each batch is an even sample of the genome, so the first speaks for all.
+    first = _Batch({}, pd.DataFrame(columns=SEGMENT_COLUMNS), np.nan, np.nan, [])
+    if batches:
+        first = batches[0]
+    if survey.is_shallow:
+        first = first._replace(smallest_shift=np.nan, smallest_loss=np.nan)
+    segments = binned.segments(table) if binned else first.segments
     findings = [
-        *summary.reports(table, experiment),
+        *summary.reports(table, experiment, survey),
         summary.coverage_of_q_values(experiment),
         *summary.digestion(experiment),
         *summary.segments(segments),
-        *summary.power(of_places.smallest, of_occupancy.smallest, experiment.design),
+        *summary.power(first.smallest_shift, first.smallest_loss, experiment.design),
         *summary.counting(experiment, per_unit),
         *about_replicates,
-        *of_occupancy.findings,
-        *of_places.findings,
+        *first.findings,
+        *summary.depth(experiment, survey),
     ]
     summary_table = findings_table(findings, ["item", "value", "warning", "low", "high"])
     return Comparison(table, segments, summary_table)
 
 
-def _has_enough(reads: Reads, experiment: Experiment) -> Bools:
+def _tested_batches(
+    experiment: Experiment,
+    sequence: Track,
+    per_unit: Floats,
+    survey: Survey,
+    binned: BinnedDepth | None,
+) -> Iterator[_Batch]:
+    """Only one batch's reads are held at a time."""
+    design = experiment.design
+    noise = Noise(design, per_unit.min() if experiment.is_counts else _LEAST_NOISE)
+    drops_weak_calls = survey.is_shallow or experiment.is_enriched
+    fewest = survey.fewest_reads if drops_weak_calls else 0
+    for tiles in survey.batches:
+        reads = gather_reads(experiment, sequence, per_unit, tiles, fewest)
+        if reads is None:
+            continue
+        is_tested = _has_enough(reads, experiment, survey.fewest_reads)
+        if not is_tested.any():
+            continue
+        calls = reads.counted(experiment.footprint)
+        reads = reads.only(is_tested)
+
+        segments = pd.DataFrame(columns=SEGMENT_COLUMNS)
+        if experiment.is_molecules:
+            of_occupancy = _share_wrapped(experiment, reads, noise)
+        else:
+            depth = binned.at(calls) if binned else match_depth(calls, design)
+            segments = depth.segments
+            of_occupancy = _occupancy(experiment, calls.counts, is_tested, depth, noise, per_unit)
+        of_places = _shift_and_fuzziness(experiment, reads, len(is_tested), noise)
+
+        control, treated = design.by_condition(reads.counts / per_unit[:, None])
+        columns = {
+            "chromosome": reads.chromosome,
+            "dyad": reads.dyad,
+            "control_signal": control,
+            "treated_signal": treated,
+            **of_occupancy.columns,
+            **of_places.columns,
+        }
+        findings = [*of_occupancy.findings, *of_places.findings]
+        yield _Batch(columns, segments, of_places.smallest, of_occupancy.smallest, findings)
+
+
+def _joined(batches: list[dict[str, np.ndarray]], chromosomes: list[str]) -> pd.DataFrame:
+    """In the genome's order, with q-values over all. `batches` are emptied, to save memory."""
+    if not batches:
+        nothing = pd.DataFrame({"chromosome": np.empty(0, object), "dyad": np.empty(0, np.int64)})
+        return nothing.reindex(columns=COLUMNS)
+    known = pd.Index(chromosomes)
+    ranks = np.concatenate([known.get_indexer(batch.pop("chromosome")) for batch in batches])
+    order = np.lexsort((np.concatenate([batch["dyad"] for batch in batches]), ranks))
+    columns = {"chromosome": np.array(chromosomes, object)[ranks[order]]}
+    for name in COLUMNS[1:]:
+        if name not in batches[0]:
+            columns[name] = np.full(len(order), np.nan)
+            continue
+        values = np.concatenate([batch.pop(name) for batch in batches])[order]
+        columns[name] = q_values(values) if name in _Q_COLUMNS else values
+    return pd.DataFrame(columns, copy=False)
+
+
+def _has_enough(reads: Reads, experiment: Experiment, fewest: float) -> Bools:
     """A side may have no reads at a call, but a share wrapped needs molecules on both."""
     if not experiment.is_molecules:
-        return reads.counts.sum(axis=0) >= _FEWEST_READS
+        return reads.counts.sum(axis=0) >= fewest
     is_on_both = experiment.design.by_condition(reads.molecules).min(axis=0) > 0
-    return is_on_both & (reads.molecules.sum(axis=0) >= _FEWEST_READS)
+    return is_on_both & (reads.molecules.sum(axis=0) >= fewest)
 
 
 def _shift_and_fuzziness(experiment: Experiment, reads: Reads, calls: int, noise: Noise) -> _Tested:
     """`calls` counts those with too few reads as well."""
     shifts, precision = positions.shifts(reads, noise)
-    columns = {"shift": shifts.size, "shift_q": q_values(shifts.p_values)}
+    columns = {"shift": shifts.size, "shift_q": shifts.p_values}
     findings = [summary.overall_shift(shifts.overall)]
     if experiment.resolves_bases:
         changes = positions.fuzziness(reads, noise, summary.is_digested_alike(experiment))
-        columns |= {"fuzziness_change": changes.size, "fuzziness_q": q_values(changes.p_values)}
+        columns |= {"fuzziness_change": changes.size, "fuzziness_q": changes.p_values}
         findings.append(summary.overall_fuzziness(changes.overall))
     smallest = _smallest_shift(precision, calls, experiment.footprint) if precision else np.nan
     return _Tested(columns, smallest, findings)
@@ -106,9 +178,9 @@ def _shift_and_fuzziness(experiment: Experiment, reads: Reads, calls: int, noise
 
 def _occupancy(
     experiment: Experiment,
-    reads: Reads,
+    counts: Floats,
     is_tested: Bools,
-    depth: Depth,
+    depth: DepthMatch,
     noise: Noise,
     per_unit: Floats,
 ) -> _Tested:
@@ -122,21 +194,22 @@ def _occupancy(
         if not overall.excludes_zero:
             overall = None
     changes, model = occupancy.from_reads(
-        reads.counts[:, is_tested], depth.shares[:, is_tested], noise, overall
+        counts[:, is_tested], depth.shares[:, is_tested], noise, overall
     )
     # Where one side lacks a whole segment there is nothing to judge against.
     is_gone = depth.is_gone[is_tested]
-    q = q_values(np.where(is_gone, np.nan, changes.p_values))
+    p_values = np.where(is_gone, np.nan, changes.p_values)
     due = design.by_condition(depth.usual_shares)[:, None]
-    control, treated = (design.by_condition(reads.counts[:, is_tested]) + due) / due
+    control, treated = (design.by_condition(counts[:, is_tested]) + due) / due
     columns = {
         "log2_ratio": np.where(is_gone, np.log2(treated / control), changes.log2_ratio),
-        "occupancy_q": q,
+        "occupancy_q": p_values,
         "segment_log2_ratio": depth.segment_ratios[is_tested],
     }
-    typical = depth.usual_shares * np.median(reads.counts.sum(axis=0))
+    typical = depth.usual_shares * np.median(counts.sum(axis=0))
     needed = _detected_z(changes.null)
-    findings += [summary.variation(model.excess_cv(typical)), *summary.echo(changes, q, design)]
+    findings.append(summary.variation(model.excess_cv(typical)))
+    findings += summary.echo(changes, q_values(p_values), design)
     return _Tested(columns, model.smallest_loss(typical, noise, needed), findings)
 
 
@@ -148,7 +221,7 @@ def _share_wrapped(experiment: Experiment, reads: Reads, noise: Noise) -> _Teste
     control, treated = by_condition(wrapped * molecules) / by_condition(molecules)
     columns = {
         "log2_ratio": changes.log2_ratio,
-        "occupancy_q": q_values(changes.p_values),
+        "occupancy_q": changes.p_values,
         "control_wrapped": control,
         "treated_wrapped": treated,
     }

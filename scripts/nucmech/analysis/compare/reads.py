@@ -4,19 +4,21 @@ Every test then asks how the reads that lie there are shared between the samples
 cannot bias it. Reads are counted in independent molecules.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import uniform_filter1d
 
 from nucmech.analysis.calls.peaks import around, find_dyads
 from nucmech.analysis.compare import displacement
 from nucmech.analysis.compare.samples import Experiment
+from nucmech.analysis.compare.segments import Counted
 from nucmech.arrays import TINY, Bools, Floats, Ints
 from nucmech.genome.bases import UNKNOWN_BASE, is_gc
 from nucmech.genome.tiles import Tile
-from nucmech.genome.tracks import PooledTrack, Track, dyad_offset
+from nucmech.genome.tracks import Points, PooledTrack, Track, dyad_offset
 from nucmech.stats.contrasts import Design
 
 _MOMENTS = 5
@@ -59,27 +61,54 @@ class Reads(NamedTuple):
     def only(self, calls: Bools) -> "Reads":
         return Reads._make(array[..., calls] for array in self)
 
-    def places(self) -> pd.DataFrame:
-        return pd.DataFrame({"chromosome": self.chromosome, "dyad": self.dyad})
+    def counted(self, footprint: int) -> Counted:
+        half = footprint // 2
+        return Counted(
+            self.chromosome, self.dyad - half, self.dyad + half + 1, self.counts, self.gc
+        )
 
 
-def gather_reads(experiment: Experiment, sequence: Track, molecules_per_unit: Floats) -> Reads:
-    nowhere = Tile(next(iter(sequence.lengths)), 0, 0)
+class JointCalls(NamedTuple):
+    """The calls on a tile, and all samples' reads within the footprint of each."""
+
+    dyads: Ints
+    reads: Floats
+
+
+def gather_reads(
+    experiment: Experiment,
+    sequence: Track,
+    molecules_per_unit: Floats,
+    tiles: Sequence[Tile],
+    fewest_reads: float = 0,
+) -> Reads | None:
+    """At the calls that have `fewest_reads` within their footprint. None if there are none."""
     parts = [
-        _on_tile(experiment, sequence, molecules_per_unit, tile)
-        for tile in experiment.tiles or [nowhere]
+        part
+        for tile in tiles
+        if (part := _on_tile(experiment, sequence, molecules_per_unit, tile, fewest_reads))
     ]
+    if not parts:
+        return None
     return Reads(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
 
 
-def _on_tile(experiment: Experiment, sequence: Track, scales: Floats, tile: Tile) -> Reads:
+def _on_tile(
+    experiment: Experiment, sequence: Track, scales: Floats, tile: Tile, fewest_reads: float
+) -> Reads | None:
     footprint = experiment.footprint
     samples = experiment.samples
-    tracks = [experiment.masked(sample.dyads) for sample in samples]
-    dyads = _call_together(experiment, tracks, scales, tile)
+    by_sample = experiment.reads_on(tile)
+    if fewest_reads and _most_reads(by_sample, scales, footprint) < fewest_reads:
+        return None
+    calls = call_together(experiment, by_sample, scales, tile)
+    is_kept = calls.reads >= fewest_reads
+    if not is_kept.any():
+        return None
+    dyads = calls.dyads[is_kept]
     reach = round(displacement.REACH * footprint)
-    reads = np.array([around(track, tile.chrom, dyads, reach) for track in tracks])
-    reads *= scales[:, None, None] * _is_nearest(dyads, reach)
+    reads = np.array([_windows(own, dyads, reach) for own in by_sample], float)
+    reads *= scales[:, None, None] * _is_nearest(calls.dyads, is_kept, reach)
 
     half = dyad_offset(footprint)
     offsets = np.arange(-half, half + 1.0)
@@ -112,7 +141,7 @@ def _on_tile(experiment: Experiment, sequence: Track, scales: Floats, tile: Tile
             molecules[row] = at_dyads(sample.molecules) * scales[row]
             wrapped[row] = at_dyads(sample.coverage)
     return Reads(
-        chromosome=np.full(len(dyads), tile.chrom, object),
+        chromosome=np.repeat(np.array([tile.chrom], object), len(dyads)),
         dyad=dyads,
         moments=np.array(moments),
         scored=np.array(scored),
@@ -128,6 +157,27 @@ def _on_tile(experiment: Experiment, sequence: Track, scales: Floats, tile: Tile
         molecules=molecules,
         wrapped=wrapped,
     )
+
+
+def _most_reads(by_sample: list[Points], scales: Floats, footprint: int) -> float:
+    """Of all samples within any one footprint. That is far quicker to find than the calls."""
+    pooled = Points.joined(
+        Points(own.positions, own.values * scale)
+        for own, scale in zip(by_sample, scales, strict=True)
+    )
+    order = np.argsort(pooled.positions, kind="stable")
+    positions = pooled.positions[order]
+    before = np.concatenate([[0], np.cumsum(pooled.values[order])])
+    beyond = np.searchsorted(positions, positions + footprint)
+    return float((before[beyond] - before[:-1]).max(initial=0))
+
+
+def _windows(reads: Points, dyads: Ints, reach: int) -> Floats:
+    """[call, offset]: the reads within `reach` of each dyad."""
+    start = dyads[0] - reach
+    end = dyads[-1] + reach + 1
+    values = reads.within(start, end).as_array(start, end)
+    return sliding_window_view(values, 2 * reach + 1)[dyads - dyads[0]]
 
 
 def _covariance(reads: Floats, first: Floats, second: Floats) -> Floats:
@@ -147,18 +197,31 @@ def _balanced_profiles(reads: Floats, design: Design) -> Floats:
     return design.by_condition(reads * (other / (own + other + TINY))[:, None, None])
 
 
-def _is_nearest(dyads: Ints, reach: int) -> Bools:
-    """[call, offset]: no other call is nearer, so that a change is not reported for a neighbour."""
+def _is_nearest(dyads: Ints, is_kept: Bools, reach: int) -> Bools:
+    """[kept call, offset]: no other call is nearer, so a change is not reported for a neighbour."""
     offsets = np.arange(-reach, reach + 1)
-    before = np.diff(dyads, prepend=-np.inf)
-    after = np.diff(dyads, append=np.inf)
+    before = np.diff(dyads, prepend=-np.inf)[is_kept]
+    after = np.diff(dyads, append=np.inf)[is_kept]
     return (offsets > -before[:, None] / 2) & (offsets <= after[:, None] / 2)
 
 
-def _call_together(experiment: Experiment, tracks: list[Track], scales: Floats, tile: Tile) -> Ints:
-    """A nucleosome that only the shallower condition has must not be too weak to be called."""
-    totals = np.array([np.nansum(track.read(*tile)) for track in tracks]) * scales
+def call_together(
+    experiment: Experiment, by_sample: list[Points], scales: Floats, tile: Tile
+) -> JointCalls:
+    """`by_sample` has the reads on the tile and its flanks."""
+    totals = scales * [own.within(tile.start, tile.end).values.sum() for own in by_sample]
+    if not totals.any():
+        return JointCalls(np.empty(0, np.int64), np.empty(0))
+    # A nucleosome that only the shallower condition has must not be too weak to be called.
     by_condition = experiment.design.by_condition(totals)
     leniency = 2 * by_condition.min() / (by_condition.sum() + TINY)
-    pooled = PooledTrack(tracks, weights=scales)
-    return find_dyads(pooled, experiment.mask, tile, experiment.footprint, leniency)
+    pooled = PooledTrack([sample.dyads for sample in experiment.samples], weights=scales)
+    dyads = find_dyads(pooled, experiment.mask, tile, experiment.footprint, leniency)
+
+    half = dyad_offset(experiment.footprint)
+    reads = np.zeros(len(dyads))
+    for own, scale in zip(by_sample, scales, strict=True):
+        before = np.concatenate([[0], np.cumsum(own.values, dtype=float)])
+        first, last = np.searchsorted(own.positions, [dyads - half, dyads + half + 1])
+        reads += scale * (before[last] - before[first])
+    return JointCalls(dyads, reads)

@@ -72,6 +72,8 @@ def _lanes(experiment: Experiment, counting: Counting) -> Groups | None:
     """Groups that differ by counting alone, though others differ by far more. None if no such."""
     if experiment.is_occupancy or experiment.is_molecules or not counting.pairs:
         return None
+    if np.isnan(list(counting.pairs.values())).any():
+        return None  # Too few reads to tell lanes from cultures.
     tolerance = 1 + _RATIO_BIAS + 3 * _ratio_error(counting)
     links = [
         samples for samples, pair in counting.pairs.items() if max(pair) < tolerance * min(pair)

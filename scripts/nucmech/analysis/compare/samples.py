@@ -8,14 +8,28 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from nucmech.arrays import Floats, Ints
 from nucmech.genome.coverage import Coverage, Deconvolved
-from nucmech.genome.masks import EXCLUDED, Masked, MaskTrack
+from nucmech.genome.masks import EXCLUDED, Masked, MaskTrack, excluded_by_chromosome, outside
 from nucmech.genome.molecules import MoleculeDepth, Molecules, MoleculeTrack
 from nucmech.genome.preprocessing import Map
-from nucmech.genome.tiles import Tile, tiles, with_data
-from nucmech.genome.tracks import JointlyMasked, PooledTrack, Track, ZeroWhereMissing
+from nucmech.genome.tiles import Tile, spread, tiles, with_data
+from nucmech.genome.tracks import (
+    JointlyMasked,
+    Points,
+    PooledTrack,
+    Track,
+    ZeroWhereMissing,
+    points,
+    read_padded,
+)
 from nucmech.settings import Dataset, Replicate
 from nucmech.stats.contrasts import Design
+
+_SURVEYED_BP = 16_000_000
+_BACKGROUND_WINDOW_FOOTPRINTS = 64
+# A peak stands this many standard deviations above the background.
+_PEAK_DEVIATIONS = 4
 
 
 @dataclass(frozen=True)
@@ -53,6 +67,7 @@ class Experiment:
     signals: tuple[str, str]
     bin_bp: tuple[int, int] = (1, 1)
     is_counts: bool = True
+    is_enriched: bool = False
 
     @property
     def samples(self) -> list[Sample]:
@@ -92,11 +107,63 @@ class Experiment:
     def tiles(self) -> list[Tile]:
         return with_data(tiles(self.mask.lengths), self.mask)
 
+    def sample_tiles(self, unmasked_bp: int) -> list[Tile]:
+        """Evenly spaced tiles, and more of them if most of each is masked, as under `only`."""
+        return spread(self.tiles, unmasked_bp * self._bases_per_unmasked_base)
+
+    @cached_property
+    def _bases_per_unmasked_base(self) -> int:
+        surveyed = spread(self.tiles, _SURVEYED_BP)
+        bases = sum(tile.end - tile.start for tile in surveyed)
+        return bases // max(self.unmasked_bp(surveyed), 1)
+
+    def unmasked(self, tile: Tile) -> tuple[Ints, Ints]:
+        """The starts and the ends of a tile's unmasked stretches."""
+        is_present = np.isfinite(self.mask.read(*tile))
+        edges = tile.start + np.flatnonzero(np.diff(is_present, prepend=False, append=False))
+        return edges[::2], edges[1::2]
+
+    def unmasked_bp(self, some: Sequence[Tile]) -> int:
+        return sum(int((ends - starts).sum()) for starts, ends in map(self.unmasked, some))
+
+    def reads_on(self, tile: Tile, flank: int | None = None) -> list[Points]:
+        """Each sample's unmasked dyads on a tile and its flanks, by default of a footprint."""
+        flank = self.footprint if flank is None else flank
+        start = tile.start - flank
+        end = tile.end + flank
+        mask = read_padded(self.mask, tile.chrom, start, end, np.nan)
+        found = []
+        for sample in self.samples:
+            positions, values = points(sample.dyads, tile.chrom, start, end)
+            is_kept = np.isfinite(mask[positions - start]) & np.isfinite(values)
+            found.append(Points(positions[is_kept], values[is_kept]))
+        return found
+
+    def least_in_a_peak(self, weights: Floats) -> float:
+        """The weighted reads of all samples at which a nucleosome stands clear of the background.
+
+        That is the median window's level. Masks are ignored, as `only` may leave just the peaks.
+        """
+        pooled = PooledTrack([sample.dyads for sample in self.samples], weights=weights)
+        width = _BACKGROUND_WINDOW_FOOTPRINTS * self.footprint
+        sums = [np.empty(0)]
+        for tile in spread(self.tiles, _SURVEYED_BP):
+            positions, values = points(pooled, *tile)
+            sums.append(np.bincount((positions - tile.start) // width, np.nan_to_num(values)))
+        in_windows = np.concatenate(sums)
+        if not len(in_windows):
+            return 0.0
+        background = np.median(in_windows) / _BACKGROUND_WINDOW_FOOTPRINTS
+        # The square root of a count is nearly normal, with a standard deviation of 1/2.
+        return float((np.sqrt(background) + _PEAK_DEVIATIONS / 2) ** 2)
+
     def masked(self, track: Track) -> Track:
         return JointlyMasked(track, self.mask)
 
     def without(self, segments: pd.DataFrame) -> "Experiment":
         """With the rows' chromosome, start and end masked as well."""
+        if segments.empty:
+            return self
         masks: dict[str, list[Masked]] = {chrom: [] for chrom in self.mask.lengths}
         for row in segments.itertuples():
             masks[row.chromosome].append(Masked(row.start, row.end, "segment"))
@@ -136,6 +203,7 @@ class Side(NamedTuple):
     data: Map
     masks: Mapping[str, Sequence[Masked]]
     molecules: Sequence[Molecules] = ()
+    is_enriched: bool = False
 
 
 def experiment_of(control: Side, treated: Side) -> Experiment:
@@ -159,7 +227,7 @@ def experiment_of(control: Side, treated: Side) -> Experiment:
         mask: Track = JointlyMasked(MaskTrack(excluded, lengths), *crossed)
     else:
         unknown = [track for side in sides if side.dataset.is_log for track in side.data.replicates]
-        mask = PooledTrack([MaskTrack(side.masks, lengths) for side in sides], average=True)
+        mask = _masked_in_both(sides, lengths)
         if unknown:
             mask = JointlyMasked(mask, *unknown)
     notes = [*control.data.notes, *treated.data.notes]
@@ -171,7 +239,18 @@ def experiment_of(control: Side, treated: Side) -> Experiment:
         signals=(control.dataset.signal, treated.dataset.signal),
         bin_bp=(control.data.bin_bp, treated.data.bin_bp),
         is_counts=all(one.get("counts", one["raw_counts"]) for one in notes),
+        is_enriched=(control.is_enriched or treated.is_enriched) and not control.molecules,
     )
+
+
+def _masked_in_both(sides: Sequence[Side], lengths: Mapping[str, int]) -> MaskTrack:
+    in_either = []
+    for side in sides:
+        masked = (
+            Tile(chrom, start, end) for chrom in lengths for start, end, _ in side.masks[chrom]
+        )
+        in_either += outside(masked, lengths)
+    return MaskTrack(excluded_by_chromosome(outside(in_either, lengths), lengths), lengths)
 
 
 def _samples(side: Side) -> list[Sample]:

@@ -1,17 +1,18 @@
 """Long stretches that one condition has in more or fewer copies. Arrays are [sample, call]."""
 
+from collections.abc import Iterable
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from nucmech.analysis.compare.reads import Reads
-from nucmech.arrays import TINY, Floats
+from nucmech.arrays import TINY, Floats, Ints
 from nucmech.stats.contrasts import Design
 from nucmech.stats.regression import robust_sd
 from nucmech.stats.segmentation import find_steps
 
-# In nucleosomes. A shorter run of changes is reported one by one, unless it is a whole contig.
+# In calls or bins. A shorter run of changes is reported one by one, unless it is a whole contig.
 _SHORTEST_SEGMENT = 25
 _SHORTEST_CONTIG = 5
 _LEVELS = np.linspace(0, np.pi / 2, 158)
@@ -23,6 +24,25 @@ _ABSENT_LOG2 = 10
 _NEAR_ERRORS = 3
 _LEAST_EVENNESS = 0.85
 SEGMENT_COLUMNS = ["chromosome", "start", "end", "nucleosomes", "log2_ratio", "in_all_replicates"]
+
+
+class Counted(NamedTuple):
+    """Calls or bins, in the genome's order: their counts[sample, call] and their share of G+C."""
+
+    chromosome: np.ndarray
+    start: Ints
+    end: Ints
+    counts: Floats
+    gc: Floats
+
+    @staticmethod
+    def nothing(samples: int) -> "Counted":
+        nowhere = np.empty(0, np.int64)
+        return Counted(np.empty(0, object), nowhere, nowhere, np.empty((samples, 0)), np.empty(0))
+
+    @staticmethod
+    def joined(parts: Iterable["Counted"]) -> "Counted":
+        return Counted(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
 
 
 def even_pieces(counts: Floats, chromosomes: np.ndarray, design: Design) -> list[slice]:
@@ -72,12 +92,12 @@ def _differs(share: float, usual: float, reads: float) -> bool:
 
 
 def segment_table(
-    reads: Reads,
+    reads: Counted,
     shares: Floats,
     usual_shares: Floats,
     pieces: list[slice],
     design: Design,
-    footprint: int,
+    shortest_bp: int,
 ) -> tuple[pd.DataFrame, Floats]:
     """The pieces whose ratio is not the usual one; and each call's segment's log2 ratio, or NaN."""
     _, usual = design.by_condition(usual_shares)
@@ -104,8 +124,12 @@ def segment_table(
         segments.append(slice(start, piece.stop))
 
     rows = []
-    by_call = np.full(len(reads.dyad), np.nan)
+    by_call = np.full(len(reads.start), np.nan)
     for segment in segments:
+        start = reads.start[segment.start]
+        end = reads.end[segment.stop - 1]
+        if end - start < shortest_bp:
+            continue
         ratio = np.clip(log2_ratio(segment), -_ABSENT_LOG2, _ABSENT_LOG2)
         by_call[segment] = ratio
         copies = np.log2(sample_shares(segment) / usual_shares)
@@ -113,8 +137,8 @@ def segment_table(
         rows.append(
             {
                 "chromosome": reads.chromosome[segment.start],
-                "start": reads.dyad[segment.start] - footprint // 2,
-                "end": reads.dyad[segment.stop - 1] + footprint // 2 + 1,
+                "start": start,
+                "end": end,
                 "nucleosomes": segment.stop - segment.start,
                 "log2_ratio": ratio,
                 "in_all_replicates": bool(of_pairs.min() > _LEAST_LOG2_RATIO / 2),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from nucmech.analysis.compare.occupancy import OccupancyChanges
 from nucmech.analysis.compare.samples import Experiment, Sample
+from nucmech.analysis.compare.survey import Survey
 from nucmech.analysis.findings import Finding
 from nucmech.arrays import Floats
 from nucmech.settings import Q
@@ -25,7 +26,7 @@ def _row(item: str, value: float = np.nan) -> Finding:
     return Finding("comparison", item, value)
 
 
-def reports(table: pd.DataFrame, experiment: Experiment) -> Iterator[Finding]:
+def reports(table: pd.DataFrame, experiment: Experiment, survey: Survey) -> Iterator[Finding]:
     yield _row("nucleosomes tested", len(table)).warn_if(
         table.empty, "No nucleosome has enough reads to be tested."
     )
@@ -36,14 +37,27 @@ def reports(table: pd.DataFrame, experiment: Experiment) -> Iterator[Finding]:
     }
     is_absolute = experiment.is_molecules or experiment.size_factors
     relative = ["shift_q"] if is_absolute else ["shift_q", "occupancy_q"]
+    if survey.is_shallow:
+        relative = ["shift_q"]  # Occupancy is judged against all reads, and not the few tested.
     for what, column in tests.items():
-        is_tested = table.empty or table[column].notna().any()
+        is_tested = table[column].notna().any()
         count = (table[column] < Q).sum()
         yield _row(f"{what} at q < {Q}", count if is_tested else np.nan).warn_if(
             column in relative and count > _MANY_CHANGED * len(table),
             f"{count:,} of {len(table):,} nucleosomes {what}. Each is judged against the majority, "
             "so if most of them changed, it is the others that are listed.",
         )
+
+
+def depth(experiment: Experiment, survey: Survey) -> Iterator[Finding]:
+    if experiment.is_molecules:
+        return
+    yield _row("independent reads at a typical call", survey.typical_reads).warn_if(
+        survey.is_shallow,
+        f"The maps are shallow: all samples together have {survey.typical_reads:.0f} reads at a "
+        f"typical nucleosome. Only those with {survey.fewest_reads:.0f} or more are tested.",
+    )
+    yield _row("fewest independent reads at a tested nucleosome", survey.fewest_reads)
 
 
 def coverage_of_q_values(experiment: Experiment) -> Finding:
@@ -81,7 +95,7 @@ def _fragment_bp(samples: Sequence[Sample]) -> float:
 def segments(table: pd.DataFrame) -> Iterator[Finding]:
     yield _row("segments gained or lost", len(table)).warn_if(
         not table.empty,
-        f"{len(table)} long stretches, with {table['nucleosomes'].sum():,} nucleosomes, are gained "
+        f"{len(table)} long stretches, of {(table['end'] - table['start']).sum():,} bp, are gained "
         "or lost as a whole, as when copy number differs. The table of segments lists them, and "
         "their nucleosomes are judged against their own segment.",
     )
