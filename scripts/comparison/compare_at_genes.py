@@ -27,7 +27,7 @@ with job(snakemake):
     output = snakemake.output
     genome = Genome(inputs.genome)
     genes = read_genes(inputs.genes)
-    stored = stored_experiment(inputs, params)
+    stored = stored_experiment(inputs, params.datasets, params.footprint, params.enriched)
     experiment, molecules_per_unit, _ = independent_samples(stored)
     reads = reads_at_genes(experiment, genes, molecules_per_unit)
 

@@ -23,7 +23,7 @@ with job(snakemake):
         site_sets["genes (TSS)"] = SiteTable(starts.assign(group="all"), FLANK)
     for (name, flank), path in zip(params.flanks.items(), inputs.sites, strict=True):
         site_sets[name] = SiteTable(read_table(path), flank)
-    stored = stored_experiment(inputs, params)
+    stored = stored_experiment(inputs, params.datasets, params.footprint, params.enriched)
     # A gained or lost segment would move the mean of its chromosome.
     experiment = independent_samples(stored).experiment.without(read_table(inputs.segments))
     tests, profiles = group_tests(experiment, site_sets)

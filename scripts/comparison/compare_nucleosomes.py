@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     params = snakemake.params
-    experiment = stored_experiment(snakemake.input, params)
+    experiment = stored_experiment(
+        snakemake.input, params.datasets, params.footprint, params.enriched
+    )
     found = compare(experiment, Genome(snakemake.input.genome))
     warn(snakemake.wildcards["comparison"], found.summary["warning"])
     write_table(snakemake.output.table, found.nucleosomes)

@@ -65,7 +65,8 @@ def draw_comparison(tables: Mapping[str, pd.DataFrame], names: Sequence[str], ti
     if has_genes:
         for anchor, rows in tables["metagene"].groupby("anchor"):
             _draw_profiles(panels[str(anchor)], panels[f"{anchor} change"], rows, names)
-        panels["tss"].legend(loc="lower right", handlelength=1.5)
+        if panels["tss"].lines:
+            panels["tss"].legend(loc="lower right", handlelength=1.5)
         _draw_heat_map(figure, panels["heat map"], tables["heat_map"])
         _draw_positions(panels["positions"], tables["positions"])
         barriers = tables["barriers"]
@@ -87,7 +88,7 @@ def _draw_effect(axes: Axes, table: pd.DataFrame, effect: str) -> None:
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.set_title(f"{reported.sum():,} of {len(table):,} changed")
     if table.empty:
-        axes.set_title("Single nucleosomes")
+        axes.set(title="Single nucleosomes", yscale="linear")
         say_empty(axes, "Too few reads to test any")
 
 
@@ -107,6 +108,12 @@ def draw_difference(both: Axes, difference: Axes, rows: pd.DataFrame, names: Seq
 
 def _draw_profiles(upper: Axes, lower: Axes, rows: pd.DataFrame, names: Sequence[str]) -> None:
     anchor = rows["anchor"].iloc[0]
+    if rows["change"].isna().all():
+        upper.set_title(anchor.upper())
+        lower.set_title("Difference")
+        for axes in (upper, lower):
+            say_empty(axes, "No gene has reads here")
+        return
     draw_difference(upper, lower, rows, names)
     upper.set_ylabel("Relative occupancy")
     upper.set_title(f"{anchor.upper()}, {rows['genes'].max():,} genes")
@@ -142,6 +149,7 @@ def draw_intervals(axes: Axes, ticks: Sequence[str], rows: pd.DataFrame, column:
     places = range(len(rows))
     axes.vlines(places, rows["low"], rows["high"], color=BLUE)
     axes.plot(places, rows[column], "o", color=BLUE, markersize=4)
-    axes.axhline(0, color=GREY, linewidth=0.5, zorder=0)
+    if rows[column].notna().any():
+        axes.axhline(0, color=GREY, linewidth=0.5, zorder=0)
     axes.set_xticks(places, ticks)
     axes.set_xlim(-0.6, max(len(rows), 1) - 0.4)

@@ -28,7 +28,7 @@ def lag_sums(positions: Ints, values: Floats, starts: Ints, ends: Ints, lags: in
     def with_room(room: Ints, weights: Floats | None = None) -> Floats:
         """At each lag, the summed weights of those whose room exceeds it."""
         by_room = np.bincount(np.minimum(room, lags), weights, lags + 1)
-        return np.cumsum(by_room[::-1])[::-1][1:]
+        return np.cumsum(by_room[::-1], dtype=float)[::-1][1:]
 
     sizes = ends - starts
     pairs = with_room(sizes, sizes.astype(float)) - np.arange(lags) * with_room(sizes)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.ndimage import gaussian_filter1d
 
 from experiments import QS, experiment, reported, side, summary_row, warnings_of
 from known_maps import BASES, DYADS, LENGTH, reads
@@ -169,6 +170,7 @@ def test_peaks_that_open_or_close_are_found_whatever_the_enrichment(replicates, 
     is_changed = table["occupancy_q"] < 0.05
     assert len(table) == pytest.approx(400, abs=5) and found.segments.empty
     assert is_changed[height != 80].sum() >= 36 and reported(table)[height == 80].sum() <= 5
+    assert table[["shift", "shift_q"]][height == 0].isna().all(axis=None)
     assert table["log2_ratio"][height == 400].mean() == pytest.approx(np.log2(5), abs=0.3)
 
 
@@ -205,6 +207,19 @@ def test_batches_find_what_one_pass_finds(monkeypatch):
     assert reported(batched.nucleosomes)[::30].mean() > 0.95
     assert batched.segments["log2_ratio"].item() == pytest.approx(1, abs=0.05)
     assert batched.segments["start"].item() == pytest.approx(600_000, abs=500)
+
+
+def test_fuzzy_arrays_give_their_repeat_length_from_the_later_peaks():
+    rng = np.random.default_rng(10)
+
+    def sample(repeat_bp):
+        dyads = np.cumsum(rng.normal(repeat_bp, 10, 5000))
+        # Depth that varies from one kilobase to the next puts a slope under the first peak.
+        depth = 5 * gaussian_filter1d(rng.gamma(0.3, 1 / 0.3, len(dyads)), 1)
+        return side(counted(rng.normal(dyads.repeat(rng.poisson(depth)), 45), MEGABASE))
+
+    row = group_tests(experiment(sample(185), sample(195)), {})[0].iloc[0]
+    assert row["control"] == pytest.approx(185, abs=3) and row["low"] < 10 < row["high"]
 
 
 def test_regions_too_short_for_a_repeat_length_give_none():

@@ -58,7 +58,8 @@ def profile_changes(
     """
     if reads < _FEWEST_FOR_SINGLE_GENES:
         log.warning("each gene's row in the heat map is largely counting noise: %s", _few(reads))
-    by_own_mean = reads >= _FEWEST_FOR_OWN_MEANS
+    # A gene's own mean would also hide that its peak opened.
+    by_own_mean = reads >= _FEWEST_FOR_OWN_MEANS and not experiment.is_enriched
     metagenes = []
     by_gene = {}
     for anchor in ANCHORS:

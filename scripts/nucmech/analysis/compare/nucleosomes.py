@@ -51,7 +51,7 @@ class _Tested(NamedTuple):
     findings: list[Finding]
 
 
-class _Batch(NamedTuple):
+class _TestedCalls(NamedTuple):
     """The calls that were tested together. `smallest_shift` and `smallest_loss` can be detected."""
 
     columns: dict[str, np.ndarray]
@@ -72,7 +72,7 @@ def compare(experiment: Experiment, sequence: Track) -> Comparison:
     table = _joined([batch.columns for batch in batches], list(sequence.lengths))
 
     # Each batch is an even sample of the genome, so the first speaks for all.
-    first = _Batch({}, pd.DataFrame(columns=SEGMENT_COLUMNS), np.nan, np.nan, [])
+    first = _TestedCalls({}, pd.DataFrame(columns=SEGMENT_COLUMNS), np.nan, np.nan, [])
     if batches:
         first = batches[0]
     if survey.is_shallow:
@@ -99,7 +99,7 @@ def _tested_batches(
     per_unit: Floats,
     survey: Survey,
     binned: BinnedDepth | None,
-) -> Iterator[_Batch]:
+) -> Iterator[_TestedCalls]:
     """Only one batch's reads are held at a time."""
     design = experiment.design
     noise = Noise(design, per_unit.min() if experiment.is_counts else _LEAST_NOISE)
@@ -116,13 +116,20 @@ def _tested_batches(
         reads = reads.only(is_tested)
 
         segments = pd.DataFrame(columns=SEGMENT_COLUMNS)
+        has_place: Bools = np.ones(len(reads.dyad), bool)
         if experiment.is_molecules:
             of_occupancy = _share_wrapped(experiment, reads, noise)
         else:
             depth = binned.at(calls) if binned else match_depth(calls, design)
             segments = depth.segments
             of_occupancy = _occupancy(experiment, calls.counts, is_tested, depth, noise, per_unit)
+            if experiment.is_enriched:
+                # Where a peak is closed, the reads are background and mark no nucleosome.
+                due = design.by_condition(depth.usual_shares)[:, None] * survey.fewest_reads
+                has_place = np.logical_and(*(design.by_condition(reads.counts) >= due))
         of_places = _shift_and_fuzziness(experiment, reads, len(is_tested), noise)
+        for values in of_places.columns.values():
+            values[~has_place] = np.nan
 
         control, treated = design.by_condition(reads.counts / per_unit[:, None])
         columns = {
@@ -134,7 +141,7 @@ def _tested_batches(
             **of_places.columns,
         }
         findings = [*of_occupancy.findings, *of_places.findings]
-        yield _Batch(columns, segments, of_places.smallest, of_occupancy.smallest, findings)
+        yield _TestedCalls(columns, segments, of_places.smallest, of_occupancy.smallest, findings)
 
 
 def _joined(batches: list[dict[str, np.ndarray]], chromosomes: list[str]) -> pd.DataFrame:

@@ -1,9 +1,12 @@
 """Each sample's repeat length, from all blocks of the genome and from all but each."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from nucmech.analysis.compare.samples import Experiment
-from nucmech.analysis.spacing import first_peak
+from nucmech.analysis.spacing import choose_estimate, first_peak
 from nucmech.arrays import TINY, Floats
 from nucmech.genome.tiles import Tile, spans, with_data
 from nucmech.stats.lags import lag_sums
@@ -13,16 +16,17 @@ _SURVEYED_BP = 2_000_000
 _LEAST_SAMPLE_BP = 32_000_000
 _PAIRS_AT_EACH_LAG = 100_000
 _SHORTEST_PIECE_FOOTPRINTS = 20
-# The peak is sought up to two footprints, in a blurred curve.
-_LAG_FOOTPRINTS = 2.5
-# Regions that have fewer pairs of bases two footprints apart, for each base, are too short.
-_LEAST_SHARE_OF_PAIRS = 0.05
+_LAG_FOOTPRINTS = 7
+# For each base there must be so many pairs of bases two footprints apart, or the regions are too
+# short for the first peak; and so many at the longest lag, or they are too short for the others.
+_PAIRS_FOR_THE_FIRST_PEAK = 0.05
+_PAIRS_FOR_LATER_PEAKS = 0.25
 
 
 def repeat_lengths(experiment: Experiment, most_blocks: int) -> Floats:
     """[1 + block, sample]: NaN where no peak stands above the noise."""
     footprint = experiment.footprint
-    lags = round(_LAG_FOOTPRINTS * footprint)
+    lags = _LAG_FOOTPRINTS * footprint
     blocks = _genome_blocks(experiment, most_blocks)
     products = np.zeros((len(blocks), len(experiment.samples), lags))
     pairs = np.zeros(products.shape)
@@ -39,15 +43,28 @@ def repeat_lengths(experiment: Experiment, most_blocks: int) -> Floats:
     weighted = products / (variances + TINY)
     all_weighted = weighted.sum(axis=0)
     all_pairs = pairs.sum(axis=0)
-    curves = [all_weighted / np.maximum(all_pairs, 1)]
-    curves += list((all_weighted - weighted) / np.maximum(all_pairs - pairs, 1))
+    whole = all_weighted / np.maximum(all_pairs, 1)
+    without_a_block = (all_weighted - weighted) / np.maximum(all_pairs - pairs, 1)
+    curves = np.array([whole, *without_a_block])
 
-    bases = all_pairs[0, 2 * footprint]
-    if bases <= _LEAST_SHARE_OF_PAIRS * all_pairs[0, 0]:
-        return np.full((len(curves), len(experiment.samples)), np.nan)
-    return np.array(
-        [[first_peak(one / (one[0] + TINY), footprint, bases) for one in own] for own in curves]
-    )
+    estimate = _shared_estimate(whole, all_pairs[0], footprint)
+    if estimate is None:
+        return np.full(curves.shape[:2], np.nan)
+    return np.array([[estimate(curve) for curve in by_sample] for by_sample in curves])
+
+
+def _shared_estimate(
+    curves: Floats, pairs: Floats, footprint: int
+) -> Callable[[Floats], float] | None:
+    """One way to read all samples' curves[sample, lag], since two ways differ by a few bp."""
+    bases = pairs[2 * footprint]
+    if bases <= _PAIRS_FOR_THE_FIRST_PEAK * pairs[0]:
+        return None
+    if pairs[-1] < _PAIRS_FOR_LATER_PEAKS * pairs[0]:
+        return partial(first_peak, footprint=footprint, bases=bases)
+    if not all(choose_estimate(curve, footprint, bases) for curve in curves):
+        return None
+    return choose_estimate(curves.mean(axis=0), footprint, bases * len(curves))
 
 
 def _genome_blocks(experiment: Experiment, most_blocks: int) -> list[list[Tile]]:

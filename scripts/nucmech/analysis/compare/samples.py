@@ -146,7 +146,7 @@ class Experiment:
         """
         pooled = PooledTrack([sample.dyads for sample in self.samples], weights=weights)
         width = _BACKGROUND_WINDOW_FOOTPRINTS * self.footprint
-        sums = [np.empty(0)]
+        sums: list[np.ndarray] = [np.empty(0)]
         for tile in spread(self.tiles, _SURVEYED_BP):
             positions, values = points(pooled, *tile)
             sums.append(np.bincount((positions - tile.start) // width, np.nan_to_num(values)))

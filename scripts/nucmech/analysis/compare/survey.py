@@ -59,8 +59,8 @@ def survey_reads(experiment: Experiment, molecules_per_unit: Floats) -> Survey:
         # on one side with the chance 2^-n, which must be small enough to stand out among all calls.
         fewest = max(fewest, math.ceil(math.log2(len(by_call) * times_the_sample / Q)))
         if experiment.is_enriched:
-            fewest = max(fewest, experiment.least_in_a_peak(molecules_per_unit))
-        held = np.count_nonzero(by_call >= fewest)
+            fewest = max(fewest, math.ceil(experiment.least_in_a_peak(molecules_per_unit)))
+        held = int(np.count_nonzero(by_call >= fewest))
 
     count = max(math.ceil(held * times_the_sample / _BATCH_CALLS), 1)
     batches: list[list[Tile]] = [[] for _ in range(count)]
