@@ -51,6 +51,20 @@ def correlate(values: Floats, weights: Floats, out: Floats) -> None:
                 sums[i] += weight * shifted[i]
 
 
+@kernel(error_model="numpy")
+def running_sums(values: Floats, width: int) -> Floats:
+    """The sum of values[i : i + width], for each i that has so many."""
+    sums = np.empty(len(values) - width + 1)
+    entering = values[width - 1 :]
+    total = values[: width - 1].sum()
+    leaving = 0.0
+    for i in range(len(sums)):
+        total += entering[i] - leaving
+        sums[i] = total
+        leaving = values[i]
+    return sums
+
+
 @_kernel
 def add_words(lanes: Floats, words: Ints, table: Floats) -> None:
     """Add each word's row of `table` at its position."""
@@ -102,16 +116,14 @@ def gather_runs(grad_lane: Floats, runs: Ints, grad_table: Floats, step: int) ->
 
 
 @_kernel
-def find_matches(
-    words: Ints, tables: Floats, step: int, positions: Ints, motifs: Ints, energies: Floats
-) -> int:
+def find_matches(words: Ints, tables: Ints, step: int, positions: Ints, motifs: Ints) -> int:
     """List each x and motif whose sum over four blocks b of tables[b, words[x + b * step], motif]
-    is below 0.
+    is below 0. The tables hold int16, of which many fit a vector.
 
     Returns the number of matches, which may be more than the lists had room for.
     """
     blocks, _, motif_count = tables.shape
-    sums = np.empty(motif_count)
+    sums = np.empty(motif_count, np.int16)
     found = 0
     for position in range(len(words) - (blocks - 1) * step):
         first = words[position]
@@ -119,12 +131,12 @@ def find_matches(
         third = words[position + 2 * step]
         fourth = words[position + 3 * step]
         # The sign bit of `signs` is set if any sum is negative. An `if` would not be vectorised.
-        signs = np.int64(0)
+        signs = np.int16(0)
         for motif in range(motif_count):
             total = tables[0, first, motif] + tables[1, second, motif]
             total += tables[2, third, motif] + tables[3, fourth, motif]
             sums[motif] = total
-            signs |= np.float64(total).view(np.int64)
+            signs = np.int16(signs | np.int16(total))
         if signs >= 0:
             continue
         for motif in range(motif_count):
@@ -132,7 +144,6 @@ def find_matches(
                 if found < len(positions):
                     positions[found] = position
                     motifs[found] = motif
-                    energies[found] = sums[motif]
                 found += 1
     return found
 

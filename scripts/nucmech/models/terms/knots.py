@@ -14,15 +14,16 @@ Here and in nucmech.fitting, `grad_x` is the loss's gradient in x.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from nucmech.arrays import Bools, Floats, Ints
+from nucmech.arrays import Floats, Ints
 from nucmech.genome.bases import Codes, reverse_complement
 from nucmech.models.model import Region
 from nucmech.models.terms import fields
-from nucmech.models.terms._kernels import correlate, number_words
+from nucmech.models.terms._kernels import number_words, running_sums
 from nucmech.models.terms.words import known_windows
 
 Gradients = tuple[Floats, ...]
@@ -49,10 +50,11 @@ def knot_offsets(count: int, spacing: int) -> Floats:
     return (np.arange(count) - (count - 1) / 2) * spacing
 
 
-def triangle(spacing: int, between_bases: bool = False) -> Floats:
-    """A knot's weight at each base near it, for a knot on a base or halfway between two."""
-    bases = 2 * spacing if between_bases else 2 * spacing - 1
-    return 1 - np.abs(knot_offsets(bases, 1)) / spacing
+def triangular_sums(values: Floats, spacing: int) -> Floats:
+    """Each run of 2 * spacing - 1 values, weighted by a triangle: two running sums in a row."""
+    if spacing == 1:
+        return values
+    return running_sums(running_sums(values, spacing), spacing) / spacing
 
 
 def numbered_words(codes: Codes, length: int) -> Ints:
@@ -93,38 +95,46 @@ class KnotInterpolation:
         return (self.knot_count - 1) * self.spacing
 
     @property
-    def _triangle(self) -> Floats:
-        # Knots are placed from the feature's centre, and read at the nucleosome's.
-        between_bases = (self._span + self.feature_bp - self.footprint) % 2 == 1
-        return triangle(self.spacing, between_bases)
+    def _is_between_bases(self) -> bool:
+        """Knots are placed from the feature's centre, and read at the nucleosome's."""
+        return (self._span + self.feature_bp - self.footprint) % 2 == 1
 
-    def _known_nucleosomes(self) -> Bools:
-        return known_windows(self.region.codes(self.footprint), self.footprint)
+    @property
+    def _triangle_bp(self) -> int:
+        return 2 * self.spacing if self._is_between_bases else 2 * self.spacing - 1
+
+    @cached_property
+    def _unknown_nucleosomes(self) -> Ints:
+        return np.flatnonzero(~known_windows(self.region.codes(self.footprint), self.footprint))
+
+    def _interpolated(self, values: Floats) -> Floats:
+        sums = triangular_sums(values, self.spacing)
+        return (sums[:-1] + sums[1:]) / 2 if self._is_between_bases else sums
 
     def codes(self) -> Codes:
         """The bases of all features within reach."""
-        flank = (self._span + len(self._triangle) - 1 + self.feature_bp - self.footprint) // 2
+        flank = (self._span + self._triangle_bp - 1 + self.feature_bp - self.footprint) // 2
         return self.region.codes(self.footprint, flank)
 
     def empty_lanes(self) -> Floats:
-        positions = len(self.region) + len(self._triangle) + 2 * self._span
+        positions = len(self.region) + self._triangle_bp + 2 * self._span
         return np.zeros((self.spacing, positions // self.spacing + 1))
 
     def energy(self, lanes: Floats) -> Floats:
         """For each dyad; 0 where the nucleosome holds an unknown base."""
         sums = lanes.T.ravel()
-        energy = np.zeros(len(self.region))
-        correlate(sums[self._span :], self._triangle, energy)
-        energy[~self._known_nucleosomes()] = 0
+        within_reach = len(self.region) + self._triangle_bp - 1
+        energy = self._interpolated(sums[self._span : self._span + within_reach])
+        energy[self._unknown_nucleosomes] = 0
         return energy
 
     def grad_lanes(self, grad_energy: Floats) -> Floats:
-        """The transpose of `energy`. The triangle is symmetric, so the same correlation serves."""
-        weights = self._triangle
-        reach = len(weights) - 1
+        """The transpose of `energy`. The triangle is symmetric, so the same sums serve."""
+        reach = self._triangle_bp - 1
         dyads = len(grad_energy)
         padded = np.zeros(dyads + 2 * reach)
-        np.copyto(padded[reach : reach + dyads], grad_energy, where=self._known_nucleosomes())
+        padded[reach : reach + dyads] = grad_energy
+        padded[reach + self._unknown_nucleosomes] = 0
         grad_sums = self.empty_lanes().ravel()
-        correlate(padded, weights, grad_sums[self._span : self._span + dyads + reach])
+        grad_sums[self._span : self._span + dyads + reach] = self._interpolated(padded)
         return np.ascontiguousarray(grad_sums.reshape(-1, self.spacing).T)

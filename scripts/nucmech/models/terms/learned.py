@@ -24,7 +24,7 @@ from nucmech.models.terms.knots import (
     knot_offsets,
     numbered_words,
     stored_spacing,
-    triangle,
+    triangular_sums,
     word_letters,
 )
 from nucmech.models.terms.positional import PositionalWords
@@ -38,6 +38,8 @@ _LEAST_BOUND = 1 / (1 + np.exp(_WEAKEST_MATCH_KT))
 # A match's energy is looked up in blocks of a few bases, not base by base.
 _BLOCKS = 4
 _BLOCK_BP = MOTIF_BP // _BLOCKS
+# Matches are first sought with energies in whole steps, so few that all blocks' sum fits an int16.
+_MOST_STEPS = 8000
 
 
 class MotifMatches(NamedTuple):
@@ -96,20 +98,36 @@ class Motifs:
         unknown = np.full((_BLOCKS, 1, count), np.inf)
         return np.ascontiguousarray(np.concatenate([one_hot @ blocks, unknown], axis=1))
 
-    def _matches(self, codes: Codes) -> MotifMatches:
-        words = numbered_words(codes, _BLOCK_BP)
-        room = len(codes)
+    @cached_property
+    def _coarse_block_energies(self) -> Ints:
+        """The same in whole steps. They are rounded down, so that no match is missed."""
+        deepest = max(-self._block_energies.min(initial=0), 1.0)
+        # No blocks can outweigh one that is higher than this.
+        highest = _BLOCKS * deepest
+        steps = np.minimum(self._block_energies, highest) * (_MOST_STEPS / highest)
+        return np.floor(steps).astype(np.int16)
+
+    def _candidates(self, words: Ints) -> tuple[Ints, Ints]:
+        """The positions and motifs of all matches, and of a few that are just too weak."""
+        tables = self._coarse_block_energies
+        room = len(words)
         while True:
             positions = np.empty(room, np.uint32)
             motifs = np.empty(room, np.uint32)
-            energies = np.empty(room)
-            found = _kernels.find_matches(
-                words, self._block_energies, _BLOCK_BP, positions, motifs, energies
-            )
+            found = _kernels.find_matches(words, tables, _BLOCK_BP, positions, motifs)
             if found <= room:
-                bound = 1 / (1 + np.exp(energies[:found] + _WEAKEST_MATCH_KT)) - _LEAST_BOUND
-                return MotifMatches(positions[:found], motifs[:found], bound)
+                return positions[:found], motifs[:found]
             room = found
+
+    def _matches(self, codes: Codes) -> MotifMatches:
+        words = numbered_words(codes, _BLOCK_BP)
+        positions, motifs = self._candidates(words)
+        energies = np.zeros(len(positions))
+        for block, table in enumerate(self._block_energies):
+            energies += table[words[positions + block * _BLOCK_BP], motifs]
+        is_match = energies < 0
+        bound = 1 / (1 + np.exp(energies[is_match] + _WEAKEST_MATCH_KT)) - _LEAST_BOUND
+        return MotifMatches(positions[is_match], motifs[is_match], bound)
 
     def energy(self, region: Region, footprint: int) -> Floats:
         energy, _ = self.linearise(region, footprint)
@@ -236,8 +254,8 @@ class GeneProfile:
                 grad_profile += around if strand > 0 else around[::-1]
             # The transpose of interpolating: a triangular sum around each knot.
             within_knots = grad_profile[reach + self.first : reach + self.offsets[-1] + 1]
-            sums = np.convolve(within_knots, triangle(self.spacing))
-            return (sums[self.spacing - 1 :: self.spacing],)
+            sums = triangular_sums(np.pad(within_knots, self.spacing - 1), self.spacing)
+            return (sums[:: self.spacing],)
 
         return self.energy(region, footprint), pullback
 
