@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.dispatcher import Dispatcher
+from numba.core.runtime import rtsys
 
 _UNREADABLE = (OSError, EOFError, pickle.UnpicklingError)
 
@@ -41,7 +42,8 @@ class _ProcessorCache(FunctionCache):
 
     def __init__(self, dispatcher: Dispatcher, processor: tuple[str, ...]) -> None:
         super().__init__(dispatcher.py_func)
-        _require(super(), "_index_key", "save_overload")
+        _require(super(), "_index_key", "_load_overload", "save_overload")
+        _require(rtsys, "initialize")
         _require(self, "_cache_file")
         _require(self._cache_file, "save", "load", "_load_index", "_source_stamp")
         _require(dispatcher, "targetoptions")
@@ -52,6 +54,14 @@ class _ProcessorCache(FunctionCache):
             filename_base=f"{self._impl.filename_base}.{kind}",
             source_stamp=self._impl.locator.get_source_stamp(),
         )
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """numba first imports all that it can compile, which is half of a short job's time.
+
+        Code that is compiled already needs only its runtime.
+        """
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(OSError):  # On a full disk, the next process compiles again.

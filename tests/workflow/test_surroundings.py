@@ -117,6 +117,7 @@ def test_kernels_compile_when_the_caches_disk_is_full(new_kernel, monkeypatch):
     [
         (sys.modules["numba.core.caching"], "IndexDataCacheFile"),
         (Cache, "_index_key"),
+        (Cache, "_load_overload"),
         (IndexDataCacheFile, "_load_index"),
     ],
 )
