@@ -56,3 +56,12 @@ def test_a_density_that_phi_forbids_is_an_error():
 def test_impossible_densities_are_named(density, message):
     with pytest.raises(InputError, match=message):
         invert_density(density)
+
+
+@pytest.mark.parametrize("empty_bp", [290, 293, 294, 295, 5000])
+def test_empty_runs_are_shortened_only_where_nothing_acts_across_them(empty_bp):
+    phi = np.linspace(2, -1, 147)
+    energy = np.random.default_rng(0).normal(2, 1, 2000 + empty_bp)
+    energy[1000 : 1000 + empty_bp - 1] = np.inf
+    found = invert_density(equilibrium(energy, phi).density, phi)
+    np.testing.assert_allclose(found, energy, atol=1e-6)

@@ -9,14 +9,16 @@ from nucmech.arrays import Floats
 from nucmech.errors import ConvergenceError
 from nucmech.genome.coverage import window_sums
 from nucmech.genome.tiles import Tile, tiles, total
-from nucmech.genome.tracks import Track, by_start
+from nucmech.genome.tracks import Track, by_start, is_masked
 from nucmech.parallel import thread_map
 from nucmech.physics.fluid import homogeneous_fluid
-from nucmech.physics.inverse import flank_bp, invert_density
+from nucmech.physics.inverse import flank_bp, invert_within
 
 # Long enough that the flanks cost little, and short enough to share among threads.
 SECTION_BP = 1 << 19
 _MOST_OCCUPANCY = 0.999
+# Of ln n. A track holds float32, whose steps at 10 kT are this large.
+_TOLERANCE = 1e-6
 # Takes a chromosome, values, and the base of the first value.
 Writer = Callable[[str, Floats, int], None]
 
@@ -59,14 +61,15 @@ def infer_energy(
 ) -> Floats:
     """u for each dyad of a section: +inf where the density is 0, NaN in or beside a mask."""
     chrom, start, end = section
-    if mu is None:
-        return np.full(end - start, np.nan)
+    if mu is None or is_masked(density, *section):
+        return np.full(end - start, np.nan, np.float32)
     flank = flank_bp(footprint)
     first = max(start - flank, 0)
     last = min(end + flank, density.lengths[chrom])
     dyads = density.read(chrom, first, last)
+    by_starts = np.nan_to_num(by_start(dyads, footprint))
     try:
-        inverted = invert_density(np.nan_to_num(by_start(dyads, footprint)), phi, footprint)
+        inverted = invert_within(_TOLERANCE, by_starts, phi, footprint)
     except ConvergenceError as error:
         raise ConvergenceError(f"{chrom}:{start + 1}-{end}: {error}") from error
     energy = np.full(len(dyads), np.nan)

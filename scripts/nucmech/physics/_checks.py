@@ -42,7 +42,8 @@ def checked_phi(phi: ArrayLike | None, footprint: int) -> Floats:
     check_footprint(footprint)
     values = as_vector([] if phi is None else phi, "phi").astype(np.float64)
     checked_minimum(values, "phi")
-    return np.trim_zeros(values, "b")
+    reach = np.flatnonzero(values).max(initial=-1) + 1
+    return values[:reach]
 
 
 def hard_core(footprint: int, overlap: int) -> int:

@@ -24,8 +24,6 @@ from nucmech.physics.forward import equilibrium, occupancy, sums_ahead
 log = logging.getLogger(__name__)
 
 TOLERANCE = 1e-8
-# A ratio this close to 1 has a logarithm within the tolerance, on either side.
-_RATIO_TOLERANCE = 0.999 * TOLERANCE
 MAX_ITERATIONS = 3000
 # The energy at a start depends on the density nearby alone, so a chromosome is solved in pieces
 # that fit the processor's cache, each with flanks that are thrown away, and then polished whole.
@@ -46,20 +44,35 @@ def invert_density(
     It is +inf where the density is 0. Without `phi` this is the paper's closed form. With it, an
     iteration runs until ln n is right to 1e-8 at every start, or raises ConvergenceError.
     """
+    return invert_within(TOLERANCE, density, phi, footprint)
+
+
+def invert_within(
+    tolerance: float, density: ArrayLike, phi: ArrayLike | None, footprint: int
+) -> Floats:
+    """`invert_density`, until ln n is right to `tolerance`."""
     density = as_vector(density, "density").astype(np.float64, copy=False)
     phi = checked_phi(phi, footprint)
     _check_possible(density, footprint)
     if len(phi) == 0:
         return _hard_rod_energy(density, footprint)
+    # Nothing acts across an empty run as long as a nucleosome and Phi, so longer ones are cut.
+    is_kept = occupancy(density, footprint + len(phi))[: len(density)] > 0
+    energy = np.full(len(density), np.inf)
+    energy[is_kept] = _invert_in_pieces(density[is_kept], phi, footprint, tolerance)
+    return energy
+
+
+def _invert_in_pieces(density: Floats, phi: Floats, footprint: int, tolerance: float) -> Floats:
     flank = _PIECE_FLANK_FOOTPRINTS * footprint
     energy = np.empty(len(density))
     for start in range(0, len(density), PIECE_BP):
         first = max(start - flank, 0)
         end = start + PIECE_BP
-        piece = _iterate(density[first : end + flank], phi, footprint)
+        piece = _iterate(density[first : end + flank], phi, footprint, tolerance)
         energy[start:end] = piece[start - first : end - first]
     if len(density) > PIECE_BP:
-        return _iterate(density, phi, footprint, energy)
+        return _iterate(density, phi, footprint, tolerance, energy)
     return energy
 
 
@@ -90,11 +103,11 @@ def _free(density: Floats, footprint: int) -> Floats:
     return np.maximum(1 - occupancy(density, footprint)[: len(density)], _LEAST_FREE)
 
 
-def _iterate(target: Floats, phi: Floats, footprint: int, guess: Floats | None = None) -> Floats:
+def _iterate(
+    target: Floats, phi: Floats, footprint: int, tolerance: float, guess: Floats | None = None
+) -> Floats:
     """Correct the energy by the hard-rod inverse of what is still wrong."""
     allowed = target > 0
-    if not allowed.any():
-        return np.full(len(target), np.inf)
     free = _free(target, footprint)
     target_room = free + target
     target_inverse_crowding = free / target_room
@@ -112,6 +125,7 @@ def _iterate(target: Floats, phi: Floats, footprint: int, guess: Floats | None =
             target_inverse_crowding,
             own,
             crowding,
+            tolerance,
         )
         if starts_off == 0:
             log.debug("%d starts converged in %d iterations", len(target), iteration)
@@ -137,17 +151,20 @@ def _compare(
     target_inverse_crowding: Floats,
     own: Floats,
     crowding: Floats,
+    tolerance: float,
 ) -> int:
     """Count the starts whose density is still off, and fill in the closed form's two ratios.
 
     With room = f + n, `own` gets n / room and `crowding` gets room / f, each over the target's.
     """
+    # A ratio this close to 1 has a logarithm within the tolerance, on either side.
+    ratio_tolerance = 0.999 * tolerance
     starts_off = 0
     for i in range(len(density)):
         free = max(1 - covered[i], _LEAST_FREE)
         room = free + density[i]
         ratio = max(density[i], _TINY) / target[i] if target[i] > 0 else 1.0
-        if not abs(ratio - 1) < _RATIO_TOLERANCE:  # NaN is off too
+        if not abs(ratio - 1) < ratio_tolerance:  # NaN is off too
             starts_off += 1
         own[i] = ratio * target_room[i] / room
         crowding[i] = room * target_inverse_crowding[i] / free
