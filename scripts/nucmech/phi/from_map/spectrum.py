@@ -202,8 +202,8 @@ class EchoModel:
         H (power - noise). That leaves the misfit (power - H power) - noise (1 - H 1), which gives
         the noise.
         """
-        p = np.fft.rfft(np.pad(linkers, (self._footprint, 0)))[1:]
-        structure_factor = (1 - np.abs(p) ** 2) / np.abs(1 - p) ** 2
+        p = np.fft.rfft(np.concatenate([np.zeros(self._footprint), linkers]))[1:]
+        structure_factor = (1 - p.real**2 - p.imag**2) / ((1 - p.real) ** 2 + p.imag**2)
         gain = np.append(0.0, structure_factor**2)  # S is 0 / 0 at f = 0, which is not used
         projected_power, projected_one = self._project_power_and_one(gain, power)
         noise_shape = 1 - projected_one
@@ -222,14 +222,20 @@ class EchoModel:
 
         Each such sum over f is an inverse Fourier transform.
         """
-        lags = np.arange(self._footprint + _EDGE_BP)
+        count = self._footprint + _EDGE_BP
         weighted = self._weights * gain
-        cosine_sums, *moments = np.fft.irfft([weighted * gain, weighted * power, weighted])
+        sums = np.fft.irfft([weighted * gain, weighted * power, weighted])
+        cosine_sums = sums[0]
+        moments = sums[1:, :count]
         # A product of two cosines is the mean of those at the sum and the difference of the lags.
-        gram = (cosine_sums[np.abs(lags[:, None] - lags)] + cosine_sums[lags[:, None] + lags]) / 2
+        halves = cosine_sums[: 2 * count - 1] / 2
+        mirrored = np.concatenate([halves[count - 1 : 0 : -1], halves[:count]])
+        gram = sliding_window_view(halves, count) + sliding_window_view(mirrored, count)[::-1]
         # The band leaves some combinations of lags free, so G needs a slight ridge.
-        gram[lags, lags] += 1e-9 * cosine_sums[0]
-        covariances = cho_solve(cho_factor(gram), np.transpose(moments)[lags])
+        gram[np.diag_indices(count)] += 1e-9 * cosine_sums[0]
+        # G is symmetric, and its transpose is in the order that LAPACK can work on in place.
+        factor = cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)
+        covariances = cho_solve(factor, moments.T, check_finite=False)
         return gain * np.fft.rfft(covariances.T, self._size).real
 
 
