@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import expit
 
 from nucmech.fitting.likelihood import design
 from nucmech.fitting.likelihood.fit import _centred, fit_learned, initial_model
@@ -153,3 +154,17 @@ def test_it_recovers_words_a_site_and_barriers_and_keeps_cutting_bias_apart():
     found_bias = by_start(bias.landscape(genome, None, "held_out"), 147)
     assert pearson([(-found_bias, cutting("held_out"))]) > 0.9
     assert abs(pearson([(np.diff(by_start(found, 147)), np.diff(cutting("held_out")))])) < 0.2
+
+
+@pytest.mark.parametrize("spread", [0.3, 1.5, 40])
+def test_screening_motifs_in_whole_numbers_loses_no_match(spread):
+    rng = np.random.default_rng(0)
+    codes = rng.integers(0, 4, 3000).astype(np.uint8)
+    letters = rng.normal(0.3, spread, (3, 16, 4))
+    bound = np.zeros(3)
+    for strand in (codes, reverse_complement(codes)):
+        windows = np.lib.stride_tricks.sliding_window_view(strand, 16)
+        energies = letters[:, np.arange(16), windows].sum(axis=2)
+        bound += (expit(-energies) - expit(-4)).clip(0).mean(axis=1) / 2
+    found = Motifs(16, letters, np.zeros((3, 1)), np.zeros(3)).frequencies_in(codes)
+    np.testing.assert_allclose(found, bound, rtol=1e-10)

@@ -105,7 +105,7 @@ def motifs(
     letter_energies = Parameter(
         prior_widths=np.ones(letters.shape),
         column_basis=np.eye(4),
-        learning_rate=0.1,
+        learning_rate=0.05,
         origin=letters,
     )
     waves, wave_frequencies = cosines(_MOTIF_KNOTS, spacing)

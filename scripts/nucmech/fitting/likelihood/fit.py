@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nucmech.fitting.likelihood import design
+from nucmech.fitting.likelihood.agreement import gc_r, model_r
 from nucmech.fitting.likelihood.observation import ObservationModel, Protocol
 from nucmech.fitting.likelihood.parameters import rounded
 from nucmech.fitting.likelihood.pieces import (
     TrainingData,
     TrainingPiece,
+    distinct_reads_per_bp,
     even_sample,
     training_pieces,
 )
@@ -35,10 +37,19 @@ _MOTIFS_PER_ROUND = 8
 _SAMPLE_PIECES = 40
 # The optimiser needs a few hundred steps, however small the genome.
 _FEWEST_STEPS = 700
+_STEPS_PER_PHI = 8
 # How the steps are shared among the stages.
 _SEARCH_SHARE = 0.3
 _SEQUENCE_SHARE = 0.4
 _GENES_SHARE = 0.3
+# A map is shallow below this many distinct reads per bp. Each motif then needs so many reads.
+_DEEP_READS_PER_BP = 0.4
+_READS_PER_MOTIF = 25_000
+# A model whose r is less than this multiple of that of G+C alone is tried again as a dilute one,
+_WELL_BEYOND_GC = 1.3
+_DILUTE_OCCUPANCY = 0.25
+# which is kept if its r is this multiple of the first one's.
+_CLEARLY_BETTER = 1.05
 
 
 class LearnedFit(NamedTuple):
@@ -53,12 +64,63 @@ def fit_learned(
     settings: Learning,
     threads: int = 1,
 ) -> Iterator[LearnedFit]:
-    """Each model in `has_gene_ends`, trained on from the one before. Those with ends come last."""
+    """Each model in `has_gene_ends`, trained on from the one before. Those with ends come last.
+
+    Crowded rods resist any change in their occupancy. So they cannot follow a map whose protocol
+    recovers G+C-rich DNA much better than other DNA, while a dilute model, like the paper's, can.
+    """
     pieces = training_pieces(data, chroms, settings.training_bp)
+    settings = _for_depth(settings, data, pieces)
+    fits = _fit_in_turn(data, pieces, has_gene_ends, settings, threads)
+    first = next(fits)
+    sample = even_sample(pieces, _SAMPLE_PIECES)
+    r = model_r(first.model, sample)
+    may_be_too_crowded = r < _WELL_BEYOND_GC * gc_r(sample, data.footprint)
+    if may_be_too_crowded and settings.mean_occupancy > _DILUTE_OCCUPANCY:
+        dilute = settings._replace(mean_occupancy=_DILUTE_OCCUPANCY)
+        dilute_fits = _fit_in_turn(data, pieces, has_gene_ends, dilute, threads)
+        dilute_first = next(dilute_fits)
+        dilute_r = model_r(dilute_first.model, sample)
+        if dilute_r > _CLEARLY_BETTER * r:
+            log.warning(
+                f"{data.maps[0].name} follows G+C more closely than crowded nucleosomes can, as if "
+                f"DNA was recovered unevenly. So the learned models are fitted at a mean occupancy "
+                f"of {_DILUTE_OCCUPANCY} (r = {dilute_r:.2f}), not {settings.mean_occupancy} "
+                f"(r = {r:.2f}). They predict the map, and their occupancy is only relative."
+            )
+            first = dilute_first
+            fits = dilute_fits
+    yield first
+    yield from fits
+
+
+def _for_depth(settings: Learning, data: TrainingData, pieces: Sequence[TrainingPiece]) -> Learning:
+    """The settings, with less freedom for a shallow map, whose noise would be learned by heart.
+
+    The loss takes a map at a mean of 1 however few its reads, so it is the prior that must change.
+    """
+    depth = distinct_reads_per_bp(pieces)
+    if depth >= _DEEP_READS_PER_BP or not all(one.is_counts for one in data.maps):
+        return settings
+    reads = depth * sum(piece.positions for piece in pieces) / len(data.maps)
+    penalty = round(settings.penalty * _DEEP_READS_PER_BP / depth, 2)
+    motifs = min(settings.motifs, int(reads / _READS_PER_MOTIF))
+    log.info("at %.2g distinct reads per bp: penalty %g, and %d motifs", depth, penalty, motifs)
+    return settings._replace(penalty=penalty, motifs=motifs)
+
+
+def _fit_in_turn(
+    data: TrainingData,
+    pieces: Sequence[TrainingPiece],
+    has_gene_ends: Mapping[str, bool],
+    settings: Learning,
+    threads: int,
+) -> Iterator[LearnedFit]:
     steps = max(settings.passes * len(pieces) / PIECES_PER_STEP, _FEWEST_STEPS)
     trainable = initial_model(
         data, pieces, settings.mean_occupancy, settings.phi, settings.cutting_bias
     )
+    trainable.steps_per_phi = _STEPS_PER_PHI
     trainable.terms = design.smooth_words(pieces, data.footprint) + trainable.terms
     sample = np.concatenate([piece.region.codes() for piece in even_sample(pieces, _SAMPLE_PIECES)])
     if settings.motifs:

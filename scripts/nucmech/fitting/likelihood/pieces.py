@@ -1,6 +1,7 @@
 """The training data, as pieces that are solved one at a time."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -24,6 +25,8 @@ _MARGIN_FOOTPRINTS = 5
 # Further than any term looks.
 _CONTEXT_FOOTPRINTS = 10
 _LEAST_CONTEXT_BP = 3000
+_MASK_SAMPLE_BP = 1_000_000
+_LEAST_UNMASKED_SHARE = 0.5
 
 
 class TrainingData(NamedTuple):
@@ -89,6 +92,7 @@ def training_pieces(
         for tile in _equal_tiles(chrom, dyad_offset(data.footprint), count, piece_bp)
         if any(with_data([tile], one.mask) for one in data.maps)
     ]
+    usable = _without_long_masks(data, usable, most_bp)
     sizes = [tile.end - tile.start for tile in usable]
     # A short contig takes as long to set up as a whole piece.
     cost = sum(max(size, shortest_bp) for size in sizes)
@@ -98,7 +102,8 @@ def training_pieces(
     if not pieces:
         raise InputError(
             "no training chromosome has usable reads on known sequence, so no model can be "
-            "learned. Check the quality table and `holdout`, or set steps: {learned: false}."
+            "learned. Check the quality table, `holdout` and `only`, or set "
+            "steps: {learned: false}."
         )
     return pieces
 
@@ -107,10 +112,47 @@ def even_sample(pieces: Sequence[TrainingPiece], most: int) -> Sequence[Training
     return pieces[:: 1 + len(pieces) // most]
 
 
+def distinct_reads_per_bp(pieces: Sequence[TrainingPiece]) -> float:
+    """The depth of all maps together, from the share exp(-depth) of dyads that have no read.
+
+    Neither units nor PCR copies sway it. It is infinite for a map without zeros.
+    """
+    counted: Counter[int] = Counter()
+    filled: Counter[int] = Counter()
+    for piece in pieces:
+        for number, observed in piece.observed.items():
+            counted[number] += int(np.count_nonzero(observed.counted))
+            filled[number] += int(np.count_nonzero(observed.signal))
+    empty = math.prod(1 - filled[number] / counted[number] for number in counted)
+    return -math.log(empty) if empty else math.inf
+
+
 def _equal_tiles(chrom: str, first: int, count: int, longest: int) -> list[Tile]:
     """The `count` positions from `first` on, in as few tiles as `longest` allows."""
     edges = np.linspace(first, first + count, math.ceil(count / longest) + 1).astype(int)
     return [Tile(chrom, start, end) for start, end in pairwise(edges.tolist())]
+
+
+def _without_long_masks(data: TrainingData, tiles: list[Tile], most_bp: int) -> list[Tile]:
+    """The tiles' unmasked parts, if the maps are mostly masked, as they are when kept to peaks."""
+    sample = spread(tiles, _MASK_SAMPLE_BP)
+    unmasked_bp = sum(int(_is_unmasked(data, tile).sum()) for tile in sample)
+    share = unmasked_bp / max(sum(tile.end - tile.start for tile in sample), 1)
+    if share >= _LEAST_UNMASKED_SHARE or share == 0:
+        return tiles
+    # A shorter mask costs less than the two margins that a cut would add.
+    shortest_cut = 2 * _MARGIN_FOOTPRINTS * data.footprint
+    parts = []
+    for tile in spread(tiles, round(most_bp / share)):
+        unmasked = tile.start + np.flatnonzero(_is_unmasked(data, tile))
+        cuts = np.flatnonzero(np.diff(unmasked) > shortest_cut) + 1
+        for part in np.split(unmasked, cuts):
+            parts.append(Tile(tile.chrom, int(part[0]), int(part[-1]) + 1))
+    return parts
+
+
+def _is_unmasked(data: TrainingData, tile: Tile) -> Bools:
+    return np.isfinite([one.mask.read(*tile) for one in data.maps]).any(axis=0)
 
 
 def _piece(data: TrainingData, tile: Tile) -> TrainingPiece | None:

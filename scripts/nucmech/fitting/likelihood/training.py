@@ -27,8 +27,6 @@ from nucmech.physics.forward import equilibrium
 from nucmech.physics.pairs import linker_counts
 
 PIECES_PER_STEP = 2
-# The gradient in Phi costs as much as all the others, and has few numbers to find.
-_STEPS_PER_PHI = 4
 # The learning rates rise over this share of the steps.
 _WARM_UP = 0.05
 # The largest change e v in any energy.
@@ -95,13 +93,17 @@ class _SignalLoss(NamedTuple):
 
 @dataclass(eq=False)
 class TrainableModel:
-    """One energy, and a protocol for each of the maps that show it."""
+    """One energy, and a protocol for each of the maps that show it.
+
+    The gradient in Phi is costly and has few numbers to find, so Phi moves once in `steps_per_phi`.
+    """
 
     footprint: int
     protocols: list[TrainableProtocol]
     terms: list[TrainableTerm]
     mu: Parameter
     phi: Parameter | None
+    steps_per_phi: int = 4
 
     def snapshot(self, decimals: int | None = None) -> Snapshot:
         return Snapshot(
@@ -210,7 +212,8 @@ class TrainableModel:
         latest_loss: dict[int, float] = {}
         for step in steps_left(steps):
             batch = order[step * batch_size : (step + 1) * batch_size]
-            loss_of = partial(self.loss, self.snapshot(), with_phi=step % _STEPS_PER_PHI == 0)
+            with_phi = step % self.steps_per_phi == 0
+            loss_of = partial(self.loss, self.snapshot(), with_phi=with_phi)
             losses = thread_map(loss_of, [pieces[index] for index in batch], threads)
             self._step(losses, batch_penalty, _rate_factor(step, steps))
             for index, loss in zip(batch, losses, strict=True):
