@@ -86,7 +86,7 @@ def read_map(
     plan = plan_of(settings | {"datasets": [entry], "steps": STEPS_OFF})
     if not plan.maps:
         raise InputError(f"Single molecules and libraries need the workflow. {_USE_THE_COMMANDS}")
-    return NucleosomeMap(plan, settings | options | {"signal": signal})
+    return NucleosomeMap(plan, entry, settings | options | {"signal": signal})
 
 
 def call_nucleosomes(
@@ -134,7 +134,7 @@ def compare_maps(
     plan = plan_of(
         {
             "genome": first._arguments["genome"],
-            "datasets": [side._entry | {"name": name} for name, side in maps.items()],
+            "datasets": [side._given_entry | {"name": name} for name, side in maps.items()],
             "compare": [{"name": "maps", "control": "control", "treated": "treated"}],
             "steps": STEPS_OFF,
         }
@@ -144,7 +144,9 @@ def compare_maps(
         inputs[f"read {name}"] = side._replicate_paths
         inputs[f"density {name}"] = side._density_path
         inputs[f"molecules {name}"] = []
-    experiment = stored_experiment(inputs, plan.compared_datasets("maps"), first._footprint)
+    datasets = plan.compared_datasets("maps")
+    enriched = [side._entry["enriched"] for side in maps.values()]
+    experiment = stored_experiment(inputs, datasets, first._footprint, enriched)
     found = compare(experiment, first._genome.sequence)
     warn("treated against control", found.summary["warning"])
     table = _as_intervals(found.nucleosomes, first._footprint)

@@ -28,6 +28,7 @@ from nucmech.genome.tiles import Tile
 from nucmech.store.genome import Genome
 from nucmech.store.preprocessed import write_preprocessed
 from nucmech.store.tracks import TrackFile, pool_replicates
+from nucmech.workflow.config import Config
 from nucmech.workflow.job import warn
 from nucmech.workflow.plan import Plan
 
@@ -79,12 +80,13 @@ class NucleosomeMap:
         quality: A DataFrame of measures, such as the depth and the repeat length, with warnings.
     """
 
-    def __init__(self, plan: Plan, arguments: Mapping[str, Any]) -> None:
-        """`plan` has one data set, and `arguments` are those that `read_map` got for it."""
+    def __init__(self, plan: Plan, entry: Config, arguments: Mapping[str, Any]) -> None:
+        """`plan` was made from the one data set `entry`, and that from `read_map`'s `arguments`."""
         (name,) = plan.maps
         self.name: str = name
         self.signal = plan.signal(name)
         self._arguments = arguments
+        self._given_entry = entry
         self._entry = plan.entries[name]
         self._footprint = plan.config["footprint"]
         self._genome = _clean_genome(plan.config["genome"])

@@ -38,8 +38,9 @@ def test_python_gives_the_numbers_of_the_command(tmp_path, caplog):
         "only": ["chrI", "2:1-9000"],
         "exclude": "masked.bed",
         "fragment_lengths": (135, 170),
+        "enriched": True,
     }
-    flags = "--only chrI 2:1-9000 --exclude masked.bed --fragment-lengths 135 170 --cores 2"
+    flags = "--only chrI 2:1-9000 --exclude masked.bed --fragment-lengths 135 170 --enriched -p 2"
     sides = ["--control", *CONTROL, "--treated", *treated]
     printed = run(
         [*NUCMECH, "compare", *sides, "-g", "genome.fa", "-o", "my out", *flags.split()], tmp_path
