@@ -45,7 +45,7 @@ COSTS = {
     "figure": Cost(mb_per_input_mb=12, seconds_per_input_mb=0.2),
     "theory": Cost(base_mb=900, base_seconds=20),
     "simulate": Cost(mb_per_mbp=1, mb_per_longest_mbp=17, seconds_per_mbp=2),
-    "read_genome": Cost(seconds_per_input_mb=0.1),
+    "read_genome": Cost(seconds_per_input_mb=0.05),
     "align": Cost(
         base_mb=1000,
         mb_per_mbp=6,
@@ -56,7 +56,7 @@ COSTS = {
     ),
     "read_genes": Cost(mb_per_input_mb=10, seconds_per_input_mb=0.5),
     "read_map": Cost(
-        base_mb=1000, mb_per_longest_mbp=4, seconds_per_mbp=0.1, seconds_per_input_mb=0.5
+        base_mb=1000, mb_per_longest_mbp=4, seconds_per_mbp=0.01, seconds_per_input_mb=0.3
     ),
     "read_molecules": Cost(mb_per_input_mb=15, seconds_per_input_mb=1),
     "fit_molecules": Cost(
@@ -74,12 +74,15 @@ COSTS = {
     "predict": Cost(mb_per_longest_mbp=13, seconds_per_mbp=0.8, split=True, threaded=True),
     "whole_genome": Cost(mb_per_mbp=20, seconds_per_mbp=1, cap_mbp=150),
     "configuration": Cost(mb_per_longest_mbp=36, seconds_per_mbp=0.5),
-    "compare": Cost(mb_per_mbp=20, base_seconds=4, seconds_per_mbp=1.5),
+    # A comparison's cost follows the reads, and so does the size of its compressed tracks.
+    "compare": Cost(base_mb=900, mb_per_input_mb=1.5, base_seconds=4, seconds_per_input_mb=0.15),
     "compare_at_genes": Cost(
         base_mb=900, mb_per_mbp=20, base_seconds=10, seconds_per_mbp=0.5, cap_mbp=150
     ),
-    "compare_groups": Cost(mb_per_longest_mbp=1, base_seconds=4, seconds_per_mbp=1),
-    "export": Cost(seconds_per_mbp=0.2),
+    "compare_groups": Cost(
+        base_mb=900, mb_per_longest_mbp=1, base_seconds=4, seconds_per_input_mb=0.15
+    ),
+    "export": Cost(seconds_per_mbp=0.1),
 }
 
 
@@ -89,6 +92,7 @@ class JobCosts:
     def __init__(self, plan: Plan, genome_index: str) -> None:
         planned = plan.config["simulation"]["chromosomes"] if plan.simulated else []
         self._plan = plan
+        self._genome = Path(genome_index.removesuffix(".fai"))
         self._estimator = Estimator(genome_index, plan.groups, plan.config["max_threads"], planned)
 
     def is_brief(self, kind: str) -> bool:
@@ -103,12 +107,20 @@ class JobCosts:
         """Memory and minutes that follow the input's size, and grow with each retry."""
 
         def mem_mb(wildcards: Any, input: Iterable[str], threads: int, attempt: int) -> int:
-            return self._estimator.memory_mb(kind, _size_mb(input), threads, attempt)
+            return self._estimator.memory_mb(kind, self._size_mb(input), threads, attempt)
 
         def runtime(wildcards: Any, input: Iterable[str], attempt: int) -> int:
-            return self._estimator.minutes(kind, _size_mb(input), attempt)
+            return self._estimator.minutes(kind, self._size_mb(input), attempt)
 
         return {"mem_mb": mem_mb, "runtime": runtime}
+
+    def _size_mb(self, files: Iterable[str]) -> float:
+        """Of those that exist so far. Snakemake's own `size_mb` fills `--report` with warnings.
+
+        The genome is left out: jobs only look things up in it, and its length has its own terms.
+        """
+        paths = [path for path in map(Path, files) if path != self._genome and path.exists()]
+        return sum(path.stat().st_size for path in paths) / 1e6
 
 
 class Estimator:
@@ -173,11 +185,6 @@ class Estimator:
         if not self._index.exists():
             return tuple(sorted(self._planned, reverse=True))
         return _indexed_lengths(self._index, self._index.stat().st_mtime_ns)
-
-
-def _size_mb(files: Iterable[str]) -> float:
-    """Of those that exist so far. Snakemake's own `size_mb` fills `--report` with warnings."""
-    return sum(path.stat().st_size for path in map(Path, files) if path.exists()) / 1e6
 
 
 @lru_cache(maxsize=1)
