@@ -4,13 +4,17 @@
 # Makes: {RESULTS}/simulated/, a genome, genes and maps with the models behind them
 
 from nucmech.settings import Simulation, typed
-from nucmech.workflow.demo import SAMPLES
+from nucmech.workflow.demo import FRAGMENT_FILES, SAMPLES
 
 if PLAN.simulated:
 
     rule simulate:
         """Write a simulated genome, genes and maps as ordinary input files, and their truth."""
         output:
+            **{
+                f"fragments {sample}": [f"{RESULTS}/simulated/{file}" for file in files]
+                for sample, files in FRAGMENT_FILES.items()
+            },
             genome=f"{RESULTS}/simulated/genome.fa",
             genes=f"{RESULTS}/simulated/genes.bed",
             maps=[f"{RESULTS}/simulated/{name}.bedGraph" for name in SAMPLES],

@@ -6,11 +6,13 @@ import re
 import shutil
 
 import numpy as np
+import pandas as pd
 import pyBigWig
 import pytest
 
 from nucmech.physics import damped_cosine
 from nucmech.store.tables import read_table
+from nucmech.workflow.demo import FRAGMENT_FILES
 from project import (
     NUCMECH,
     ROOT,
@@ -56,7 +58,18 @@ def test_it_recovers_the_truth(demo):
 def test_it_prints_little_and_says_where_to_look(demo):
     lines = (demo / "printed.txt").read_text().splitlines()
     assert len(lines) < 40 and lines[-1].endswith("results/demo/index.html")
-    assert any("WARNING: mutant" in line for line in lines)
+    assert not [line for line in lines if "WARNING" in line]
+
+
+def test_its_replicates_of_fragments_add_up_to_its_maps_of_dyads(demo):
+    folder = demo / "results/demo/simulated"
+    for sample, files in FRAGMENT_FILES.items():
+        names = ["chrom", "start", "end"]
+        fragments = pd.concat(pd.read_csv(folder / file, sep="\t", names=names) for file in files)
+        middles = (fragments["start"] + fragments["end"] - 1) // 2
+        dyads = pd.read_csv(folder / f"{sample}.bedGraph", sep="\t", names=[*names, "count"])
+        found = fragments.groupby(["chrom", middles]).size()
+        assert found.to_dict() == dyads.set_index(["chrom", "start"])["count"].to_dict()
 
 
 def test_a_cluster_gets_only_the_long_jobs(demo, tmp_path):
@@ -93,7 +106,7 @@ def test_no_model_saw_the_held_out_chromosome(demo):
 
 def test_the_run_is_recorded(demo):
     record = json.loads((demo / "results/demo/run.json").read_text())
-    assert len(record["inputs"]) == 6
+    assert len(record["inputs"]) == 8
     for entry in record["inputs"]:
         assert entry["sha256"] == hashlib.sha256((demo / entry["path"]).read_bytes()).hexdigest()
     assert record["config"]["holdout"] == ["sim4"] and record["software"]["numba"]

@@ -4,6 +4,11 @@ from nucmech.errors import InputError
 from nucmech.workflow.config import Config
 
 SAMPLES = ("in_vitro", "in_vivo", "mutant")
+# The files of the samples that come as replicates of paired fragments.
+FRAGMENT_FILES = {
+    sample: [f"{sample}_{number}.fragments.bed" for number in (1, 2)]
+    for sample in ("in_vivo", "mutant")
+}
 
 
 def with_simulation(config: Config) -> Config:
@@ -15,12 +20,12 @@ def with_simulation(config: Config) -> Config:
     folder = f"results/{name}/simulated"
     last_chromosome = f"sim{len(config['simulation']['chromosomes'])}"
 
-    def dataset(sample: str, condition: str, signal: str, ending: str) -> Config:
+    def dataset(sample: str, condition: str, signal: str, files: list[str]) -> Config:
         return {
             "name": f"simulated_{sample}",
             "condition": condition,
             "signal": signal,
-            "files": [f"{folder}/{sample}.{ending}"],
+            "files": [f"{folder}/{file}" for file in files],
         }
 
     comparison = {
@@ -34,12 +39,12 @@ def with_simulation(config: Config) -> Config:
         "genome": f"{folder}/genome.fa",
         "genes": f"{folder}/genes.bed",
         "datasets": [
-            dataset("in_vitro", "in_vitro", "dyads", "bedGraph"),
-            dataset("in_vivo", "in_vivo", "dyads", "bedGraph"),
+            dataset("in_vitro", "in_vitro", "dyads", ["in_vitro.bedGraph"]),
+            dataset("in_vivo", "in_vivo", "fragments", FRAGMENT_FILES["in_vivo"]),
         ],
         "independent_maps": [
-            dataset("mutant", "in_vivo", "dyads", "bedGraph"),
-            dataset("molecules", "in_vivo", "molecules", "bed"),
+            dataset("mutant", "in_vivo", "fragments", FRAGMENT_FILES["mutant"]),
+            dataset("molecules", "in_vivo", "molecules", ["molecules.bed"]),
         ],
         "compare": config["compare"] or [comparison],
         "holdout": config["holdout"] or [last_chromosome],
