@@ -1,24 +1,107 @@
-# Show the run on one page.
+# Show the run on one page: its findings, all samples side by side, and the details.
 #
-# Needs: EVERYTHING of targets.smk, and the notes on how each input file was read
-# Makes: {RESULTS}/index.html
+# Needs: all_results of targets.smk, each replicate's track, and the notes on how files were read
+# Makes: {RESULTS}/index.html and igv_session.xml
+#        {RESULTS}/tables/samples.tsv and sample_correlations.tsv, and figures/samples
 
-from nucmech.workflow.pages import INDEX_OPENING, index_tables
+from nucmech.workflow.samples import described
+from nucmech.workflow.training import choose_training
 
-INDEX_TABLES = index_tables(PLAN)
+SAMPLED = [*PLAN.on_genome, *PLAN.libraries]
+SAMPLE_TABLES = {
+    "table": f"{RESULTS}/tables/samples.tsv",
+    "correlations": f"{RESULTS}/tables/sample_correlations.tsv",
+    "tree": f"{WORK}/sample_tree.tsv",
+}
 # A replicate's track holds the notes on its file.
 DATASET_OF_TRACK = {track: name for name in PLAN.entries for track in replicate_tracks(name)}
 
 
-rule render_index:
-    """Set inputs, warnings, figures, scores and links on one page that opens offline."""
+def files_of_samples():
+    files = {f"read {name}": replicate_tracks(name) for name in SAMPLED}
+    for name in PLAN.maps:
+        files[f"depth {name}"] = f"{WORK}/depth/{name}.json"
+        files[f"density {name}"] = track_parts(name, "density")
+        files[f"quality {name}"] = f"{RESULTS}/tables/quality/{name}.tsv"
+    for name in PLAN.molecules:
+        numbers = PLAN.replicate_numbers(name)
+        files[f"molecules {name}"] = [f"{WORK}/molecules/{name}/{n}.npz" for n in numbers]
+    return files
+
+
+def notes_for_page(wildcards):
+    """Advice on models that the user never named is for the terminal alone."""
+    _, on_models = choose_training(config)
+    return [*(note for note in PLAN.notes if note not in on_models), *skipped_steps(wildcards)]
+
+
+rule compare_samples:
+    """Measure every replicate, mark the outliers, and cluster them all."""
     input:
-        results=EVERYTHING,
+        **files_of_samples(),
+    output:
+        **SAMPLE_TABLES,
+    log:
+        f"{RESULTS}/logs/compare_samples.log",
+    benchmark:
+        f"{RESULTS}/benchmarks/compare_samples.tsv"
+    localrule: COST.is_brief("whole_genome")
+    conda:
+        "../envs/compute.yaml"
+    threads: 1
+    resources:
+        **COST.resources("whole_genome"),
+    params:
+        datasets=[described(PLAN.entries[name]) for name in SAMPLED],
+        footprint=config["footprint"],
+        code=code_digest("overview/compare_samples"),
+    script:
+        "../scripts/overview/compare_samples.py"
+
+
+rule plot_samples:
+    """Draw how replicates and conditions cluster."""
+    input:
+        **SAMPLE_TABLES,
+    output:
+        FIGURES.add(
+            f"{RESULTS}/figures/samples",
+            caption="samples",
+            section="Samples",
+            label="Clustering",
+            when=sum(len(PLAN.replicate_numbers(name)) for name in PLAN.on_genome) > 2,
+        ),
+    log:
+        f"{RESULTS}/logs/plot_samples.log",
+    benchmark:
+        f"{RESULTS}/benchmarks/plot_samples.tsv"
+    localrule: COST.is_brief("figure")
+    conda:
+        "../envs/plot.yaml"
+    threads: 1
+    resources:
+        **COST.resources("figure"),
+    params:
+        title=PLAN.title,
+        code=code_digest("overview/plot_samples"),
+    script:
+        "../scripts/overview/plot_samples.py"
+
+
+rule render_index:
+    """Set the findings, samples and details on one page that opens offline; write IGV's session."""
+    input:
+        results=all_results,
+        tables=lambda w: [table.path for table in shown_tables(w)],
+        samples=SAMPLE_TABLES["table"] if SAMPLED else [],
+        correlations=SAMPLE_TABLES["correlations"] if SAMPLED else [],
         notes=list(READING_NOTES.values()),
         read=list(DATASET_OF_TRACK),
-        tables=[table.path for table in INDEX_TABLES],
+        genome=GENOME,
+        genes=[f"{RESULTS}/tables/genes.bed"] if PLAN.has_genes else [],
     output:
         page=f"{RESULTS}/index.html",
+        session=f"{RESULTS}/igv_session.xml",
     log:
         f"{RESULTS}/logs/render_index.log",
     benchmark:
@@ -30,13 +113,25 @@ rule render_index:
     resources:
         **COST.resources("light"),
     params:
+        subjects=(
+            list(PLAN.maps),
+            PLAN.molecules,
+            {name: PLAN.compared(name) for name in PLAN.comparisons},
+        ),
         roles=[*READING_NOTES, *DATASET_OF_TRACK.values()],
-        tables=[(table.section, table.heading) for table in INDEX_TABLES],
+        tables=lambda w: [(table.section, table.heading) for table in shown_tables(w)],
         figures=FIGURES.captions(bundled),
-        notes=PLAN.notes,
-        subjects=[*PLAN.entries, *PLAN.models, *PLAN.comparisons, *PLAN.sites, *PLAN.downloads],
+        notes=notes_for_page,
+        logged=lambda w: [
+            *PLAN.entries,
+            *steps().models,
+            *PLAN.comparisons,
+            *PLAN.sites,
+            *PLAN.downloads,
+        ],
+        tracks=[*PLAN.on_genome, *PLAN.comparisons, *PLAN.models],
+        is_simulated=PLAN.simulated,
         title=PLAN.titled(PLAN.name),
-        opening=INDEX_OPENING,
         code=code_digest("overview/render_index"),
     script:
         "../scripts/overview/render_index.py"

@@ -1,10 +1,14 @@
-"""Set the whole run on one web page."""
+"""Set the whole run on one web page, and write the session that opens it in IGV."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nucmech.plots.overview import captioned, logged_warnings, sections
-from nucmech.plots.page import paragraph, save_page
+from nucmech.analysis.overview.cautions import cautions, logged_warnings, table_warnings
+from nucmech.analysis.overview.findings import RunSubjects, count_nucleosomes, findings
+from nucmech.analysis.overview.outliers import RULE
+from nucmech.formats.igv import browser_files, first_locus, write_session
+from nucmech.plots.overview import captioned, details_part, findings_part, samples_part
+from nucmech.plots.page import save_html
 from nucmech.store.notes import read_notes
 from nucmech.store.tables import read_table
 from nucmech.store.tracks import TrackFile
@@ -17,18 +21,28 @@ with job(snakemake):
     inputs = snakemake.input
     params = snakemake.params
     folder = Path(snakemake.output.page).parent
+    session = Path(snakemake.output.session)
+    shown = browser_files([*inputs.genes, *inputs.results], params.tracks)
+    write_session(session, inputs.genome, shown, first_locus(shown))
+
+    tables = {path: read_table(path) for path in inputs.tables}
+    by_name = {path.rpartition("/tables/")[2]: table for path, table in tables.items()}
+    found = findings(RunSubjects(*params.subjects), by_name, count_nucleosomes(inputs.results))
+    samples = read_table(inputs.samples) if inputs.samples else None
+    logged = logged_warnings(folder / "logs", params.logged)
+    warnings = [*params.notes, *table_warnings(by_name), *logged]
+    html = findings_part(found, cautions(samples, warnings), session.name, params.is_simulated)
+
+    pictures = sorted(captioned(inputs.results, params.figures), key=lambda picture: picture.name)
+    if samples is not None:
+        drawn = read_table(inputs.correlations)["sample"]
+        html += samples_part(folder, samples, RULE, drawn, pictures)
+
     notes = [read_notes(path) for path in inputs.notes]
     notes += [TrackFile(path).notes for path in inputs.read]
-    tables = [
-        (section, name, read_table(path))
-        for (section, name), path in zip(params.tables, inputs.tables, strict=True)
+    headed = [
+        (section, heading, tables[path])
+        for (section, heading), path in zip(params.tables, inputs.tables, strict=True)
     ]
-    pictures = captioned(inputs.results, params.figures)
-    content = sections(
-        folder,
-        inputs=list(zip(params.roles, notes, strict=True)),
-        warnings=[*params.notes, *logged_warnings(folder / "logs", params.subjects)],
-        pictures=sorted(pictures, key=lambda picture: picture.name),
-        tables=tables,
-    )
-    save_page(snakemake.output.page, content, params.title, paragraph(params.opening))
+    html += details_part(folder, list(zip(params.roles, notes, strict=True)), pictures, headed)
+    save_html(snakemake.output.page, html, params.title)

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable
 
+import pandas as pd
+
 from nucmech.arrays import Ints
 from nucmech.atomic import PathLike, atomic
+from nucmech.store.rows import RowStyle, write_rows
 
 
 def write_integer_rows(path: PathLike, blocks: Iterable[tuple[str, Ints]]) -> None:
     """Each block has a chromosome and numbers[row, field]."""
-    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
+    with atomic(path) as scratch, scratch.open("wb") as file:
         for chrom, numbers in blocks:
-            rows, fields = numbers.shape
-            line = chrom.replace("%", "%%") + "\t%d" * fields + "\n"
-            # One format for the whole block is several times faster than one for each row.
-            file.write((line * rows) % tuple(numbers.ravel().tolist()))
+            write_rows(file, pd.DataFrame(numbers), RowStyle(quoted=False), {"0": f"{chrom}\t"})

@@ -1,24 +1,29 @@
-"""What index.html says of a run."""
+"""index.html: the findings, then all samples, then the details, folded."""
 
 import os
 import re
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from nucmech.plots import page
+from nucmech.plots.samples import clustering_in_words, samples_html
 
-# In the page's order, with what each section answers.
+# A label, some sentences, and more of them to unfold.
+Told = tuple[str, str, Sequence[str]]
+
+_KT = "Energies are in kT: 1 kT more makes a nucleosome 2.7 times less likely."
+# The details, in the page's order, with what each section answers.
 _SECTIONS = {
-    "Data quality": "Is each map good enough? Look here first.",
     "Comparisons": "What changed between two conditions.",
-    "Nucleosomes": "Where nucleosomes and fragments lie around the places that you named.",
-    "Single molecules": "How neighbouring nucleosomes attract or repel each other.",
+    "Data quality": "Is each map good enough?",
+    "Nucleosomes": "Where nucleosomes and fragments lie around genes and sites.",
+    "Single molecules": f"How neighbouring nucleosomes attract or repel each other. {_KT}",
     "Regions": "Maps and predictions side by side, as in a genome browser.",
-    "Models": "How well each model predicts the maps. A score is a correlation: 1 is perfect.",
+    "Models": f"What the models hold. A score is a correlation with a map: 1 is perfect. {_KT}",
     "Paper": "The figures of Chereji & Morozov (2011), and each of its numbers beside ours.",
     "Interactions": "The energy between neighbours, Φ, as far as an ordinary map reveals it.",
 }
@@ -27,7 +32,11 @@ _FOLDERS = {
     "tables": "Tables, for a spreadsheet or R",
     "models": "Fitted models",
 }
-_WARNING = "nucmech WARNING: "
+_MOST_CAUTIONS_SHOWN = 4
+_MOST_PICTURES_UNFOLDED = 8
+# With more than this, the pictures of the details stay in their own files.
+_MOST_EMBEDDED_BYTES = 10_000_000
+_FEWEST_CLUSTERED = 3
 
 
 class Picture(NamedTuple):
@@ -39,30 +48,84 @@ class Picture(NamedTuple):
     png: Path
 
 
-def sections(
+def findings_part(
+    findings: Sequence[Told], cautions: Sequence[Told], session: str, is_simulated: bool
+) -> str:
+    """`session` is the name of IGV's file."""
+    rows = ""
+    for label, text, more in findings:
+        each = _unfolding(f"Each of the {len(more)}", more)
+        rows += f"<dt>{escape(label)}</dt><dd>{escape(text)}{each}</dd>"
+    if cautions:
+        rows += f'<dt>To distrust</dt><dd class="caution">{_cautions(cautions)}</dd>'
+    else:
+        rows += "<dt>To distrust</dt><dd>No check raised a warning.</dd>"
+    rows += (
+        f"<dt>Browse</dt><dd>{page.link(session, session)} opens the genome with all tracks and "
+        "calls in IGV, under File &gt; Open Session.</dd>"
+    )
+    opening = "Findings, all from simulated data" if is_simulated else "Findings"
+    return f"<h2>{opening}</h2><dl>{rows}</dl>"
+
+
+def _cautions(cautions: Sequence[Told]) -> str:
+    items = [
+        escape(text) + _unfolding(f"{len(more)} more like it", more) for _, text, more in cautions
+    ]
+    html = page.bullets(items[:_MOST_CAUTIONS_SHOWN])
+    if rest := items[_MOST_CAUTIONS_SHOWN:]:
+        html += page.folded(f"Further warnings: {len(rest)}", page.bullets(rest))
+    return html
+
+
+def _unfolding(heading: str, texts: Sequence[str]) -> str:
+    return page.folded(heading, page.bullets(map(escape, texts))) if texts else ""
+
+
+def samples_part(
+    folder: Path, samples: pd.DataFrame, rule: str, drawn: pd.Series, pictures: Sequence[Picture]
+) -> str:
+    """`rule` tells how outliers are marked, and `drawn` names the samples that were clustered."""
+    html = f"<div>{samples_html(samples, rule)}</div>"
+    for picture in pictures:
+        if picture.section == "Samples" and len(drawn) >= _FEWEST_CLUSTERED:
+            caption = f"{picture.caption.strip()} {clustering_in_words(samples, drawn)}"
+            html += _shown(folder, picture._replace(caption=caption), is_embedded=True)
+    return f'<h2>Samples</h2><section class="beside">{html}</section>'
+
+
+def details_part(
     folder: Path,
     inputs: Sequence[tuple[str, Mapping[str, Any]]],
-    warnings: Sequence[str],
-    pictures: Iterable[Picture],
-    tables: Iterable[tuple[str, str, pd.DataFrame]],
-) -> dict[str, str]:
-    """The HTML under each heading.
-
-    `inputs` has each file's role and notes, and `tables` each table's section, name and rows.
-    """
-    contents: dict[str, str] = defaultdict(str)
-    for picture in pictures:
-        pdf = os.path.relpath(picture.png.with_suffix(".pdf"), folder)
-        contents[picture.section] += page.picture(picture.png, picture.name, picture.caption, pdf)
-    for section, name, rows in tables:
-        contents[section] += page.folded(name, page.table(rows), is_open=section != "Data quality")
-    listed = page.bullets(map(page.paragraph, warnings)) if warnings else page.paragraph("None.")
-    html = {"Inputs": _inputs(inputs), "Warnings": listed}
+    pictures: Sequence[Picture],
+    tables: Sequence[tuple[str, str, pd.DataFrame]],
+) -> str:
+    """`inputs` has each file's role and notes, and `tables` each table's section, name and rows."""
+    is_embedded = sum(picture.png.stat().st_size for picture in pictures) <= _MOST_EMBEDDED_BYTES
+    html = "<h2>Details</h2>"
+    if not is_embedded:
+        html += page.paragraph(
+            "These figures are too many to lie in the page. Keep figures/ by it."
+        )
     for section, introduction in _SECTIONS.items():
-        if contents[section]:
-            html[section] = page.paragraph(introduction) + contents[section]
-    html["Files"] = _files(folder)
-    return html
+        own = [picture for picture in pictures if picture.section == section]
+        content = ""
+        for picture in own:
+            shown = _shown(folder, picture, is_embedded)
+            content += (
+                page.folded(picture.name, shown) if len(own) > _MOST_PICTURES_UNFOLDED else shown
+            )
+        for its_section, name, rows in tables:
+            if its_section == section and len(rows):
+                content += page.folded(name, page.table(rows.dropna(axis=1, how="all")))
+        if content:
+            html += page.folded(section, page.paragraph(introduction) + content)
+    return html + page.folded("Inputs", _inputs(inputs)) + page.folded("Files", _files(folder))
+
+
+def _shown(folder: Path, picture: Picture, is_embedded: bool) -> str:
+    path = Path(os.path.relpath(picture.png, folder)).as_posix()
+    return page.picture(picture.png, path, picture.name, picture.caption, is_embedded)
 
 
 def _inputs(inputs: Sequence[tuple[str, Mapping[str, Any]]]) -> str:
@@ -79,8 +142,9 @@ def _inputs(inputs: Sequence[tuple[str, Mapping[str, Any]]]) -> str:
                 "not used": "; ".join(dropped),
             }
         )
+    table = pd.DataFrame(rows)
     advice = "Check that each file was understood as you meant it."
-    return page.paragraph(advice) + page.table(pd.DataFrame(rows))
+    return page.paragraph(advice) + page.table(table.loc[:, (table != "").any()])
 
 
 def _files(folder: Path) -> str:
@@ -90,26 +154,9 @@ def _files(folder: Path) -> str:
         paths = [file.relative_to(folder).as_posix() for file in files]
         if paths:
             links = page.bullets(page.link(path, path) for path in paths)
-            html += page.folded(heading, links, is_open=True)
+            html += page.folded(heading, links)
     record = page.link("run.json", "run.json")
     return f"{html}<p>{record} has the settings, the versions and the inputs' checksums.</p>"
-
-
-def logged_warnings(logs: Path, names: Collection[str]) -> list[str]:
-    """Each warning in the logs, once.
-
-    A log in a subfolder is named after its subject. It counts only if that is among `names`,
-    since a subject may have left the config.
-    """
-    prefixes = tuple(f"{name}." for name in names)
-    files = list(logs.glob("*.log"))
-    files += [file for file in logs.glob("*/*.log") if file.name.startswith(prefixes)]
-    warnings = []
-    for file in sorted(files):
-        for line in file.read_text("utf-8").splitlines():
-            if line.startswith(_WARNING):
-                warnings.append(line.removeprefix(_WARNING))
-    return list(dict.fromkeys(warnings))
 
 
 def captioned(paths: Collection[str], kinds: Mapping[str, Sequence[str]]) -> Iterator[Picture]:

@@ -1,0 +1,241 @@
+"""A run's findings in sentences. Each says no more than a table that the run wrote."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from nucmech.settings import Q
+
+# More data sets, comparisons or tests than this are summed up, and not told one by one.
+_MOST_TOLD = 3
+_NUCLEOSOMES = ".nucleosomes.bed"
+_BLOCK_BYTES = 1 << 20
+_CHANGES = ("shifted", "changed in occupancy", "changed in fuzziness")
+
+
+class Statement(NamedTuple):
+    """A few sentences under a label, and those that a reader may unfold."""
+
+    label: str
+    text: str
+    more: Sequence[str] = ()
+
+
+class RunSubjects(NamedTuple):
+    """The names of what a run holds. `compared` has each comparison's control and treated."""
+
+    maps: Sequence[str]
+    molecules: Sequence[str]
+    compared: Mapping[str, Sequence[str]]
+
+
+def findings(
+    subjects: RunSubjects, tables: Mapping[str, pd.DataFrame], nucleosomes: Mapping[str, int]
+) -> list[Statement]:
+    """`tables` goes by the path under tables/, and `nucleosomes` counts each track's BED file."""
+    called = {name: count for name, count in nucleosomes.items() if name in subjects.maps}
+    placed = {name: count for name, count in nucleosomes.items() if name not in called}
+    quality = {name: tables[f"quality/{name}.tsv"] for name in subjects.maps}
+    return [
+        *_calls(called),
+        *_spacing(quality),
+        *_comparisons(subjects.compared, tables),
+        *_molecules({name: tables[f"molecules/{name}.summary.tsv"] for name in subjects.molecules}),
+        *_predictions(placed),
+        *_best_score(tables.get("scores.tsv")),
+    ]
+
+
+def count_nucleosomes(files: Iterable[str]) -> dict[str, int]:
+    """The lines of each track's BED file of nucleosomes. A mammal's is too long to hold."""
+    counts = {}
+    for path in map(Path, files):
+        if path.name.endswith(_NUCLEOSOMES):
+            with path.open("rb") as file:
+                blocks = iter(partial(file.read, _BLOCK_BYTES), b"")
+                lines = sum(block.count(b"\n") for block in blocks)
+            counts[path.name.removesuffix(_NUCLEOSOMES)] = lines
+    return counts
+
+
+def listed(parts: Iterable[str]) -> str:
+    *first, last = parts
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _row(table: pd.DataFrame, item: str) -> pd.Series:
+    """The first row whose item begins so. Without one, its numbers are NaN."""
+    rows = table[table["item"].str.startswith(item)].reset_index(drop=True)
+    return rows.reindex([0]).iloc[0]
+
+
+def _value(table: pd.DataFrame, item: str) -> float:
+    return float(_row(table, item)["value"])
+
+
+def _for_each(values: Mapping[str, float], unit: str, word: str, kind: str) -> str:
+    """As "160 bp in a and 165 bp in b", or as a range if there are many."""
+    if len(values) <= _MOST_TOLD:
+        return listed(f"{value:,.0f}{unit} {word} {name}" for name, value in values.items())
+    low = min(values, key=values.__getitem__)
+    high = max(values, key=values.__getitem__)
+    each = f"{word} each of {len(values)} {kind}"
+    if values[low] == values[high]:
+        return f"{values[low]:,.0f}{unit} {each}"
+    return f"from {values[low]:,.0f}{unit} ({low}) to {values[high]:,.0f}{unit} ({high}) {each}"
+
+
+def _calls(called: Mapping[str, int]) -> Iterator[Statement]:
+    if called:
+        counts = _for_each(called, "", "in", "data sets")
+        yield Statement("Nucleosomes", f"The calls number {counts}.")
+
+
+def _predictions(placed: Mapping[str, int]) -> Iterator[Statement]:
+    if placed:
+        counts = _for_each(placed, "", "for", "models")
+        text = f"The nucleosomes placed number {counts}. They are predicted, and not measured."
+        yield Statement("Prediction", text)
+
+
+def _spacing(quality: Mapping[str, pd.DataFrame]) -> Iterator[Statement]:
+    lengths = {name: _value(table, "repeat length (bp)") for name, table in quality.items()}
+    known = {name: length for name, length in lengths.items() if np.isfinite(length)}
+    lacking = [name for name in lengths if name not in known]
+    sentences = []
+    if known:
+        sentences.append(f"The repeat length is {_for_each(known, ' bp', 'in', 'data sets')}.")
+    if lacking:
+        names = listed(lacking) if len(lacking) <= _MOST_TOLD else f"{len(lacking)} data sets"
+        sentences.append(f"No regular spacing was found in {names}.")
+    if sentences:
+        yield Statement("Spacing", " ".join(sentences))
+
+
+def _comparisons(
+    compared: Mapping[str, Sequence[str]], tables: Mapping[str, pd.DataFrame]
+) -> Iterator[Statement]:
+    texts = []
+    with_changes = 0
+    for name, (control, treated) in compared.items():
+        summary = tables[f"compare/{name}.summary.tsv"]
+        groups = tables[f"compare/{name}.groups.tsv"]
+        sentences = [
+            f"In {treated} against {control}, {_single_nucleosomes(summary)}.",
+            *_shared_changes(summary),
+            *_group_changes(groups),
+            *_power(summary),
+        ]
+        texts.append(" ".join(sentences))
+        with_changes += any(count > 0 for count in _changed(summary).values())
+    if len(texts) <= _MOST_TOLD:
+        yield from (Statement("What changed", text) for text in texts)
+    else:
+        text = (
+            f"{with_changes} of {len(texts)} comparisons found changes at single nucleosomes, at "
+            f"q < {Q} within each comparison."
+        )
+        yield Statement("What changed", text, more=texts)
+
+
+def _changed(summary: pd.DataFrame) -> dict[str, float]:
+    """How many nucleosomes changed, in each way that was tested."""
+    counts = {change: _value(summary, f"{change} at q") for change in _CHANGES}
+    return {change: count for change, count in counts.items() if np.isfinite(count)}
+
+
+def _single_nucleosomes(summary: pd.DataFrame) -> str:
+    tested = _value(summary, "nucleosomes tested")
+    counts = _changed(summary)
+    if not tested > 0 or not counts:
+        return "no single nucleosome could be tested"
+    if not any(counts.values()):
+        return f"no change was detected at any of the {tested:,.0f} nucleosomes tested (q < {Q})"
+    changes = listed(f"{count:,.0f} {change}" for change, count in counts.items())
+    return f"{changes}, of {tested:,.0f} nucleosomes tested (q < {Q})"
+
+
+def _shared_changes(summary: pd.DataFrame) -> Iterator[str]:
+    """Those that the tests of single nucleosomes take off."""
+    overall = _row(summary, "log2 ratio of all nucleosomes")
+    if overall["low"] > 0 or overall["high"] < 0:
+        ratio, low, high = 2 ** overall[["value", "low", "high"]].astype(float)
+        yield (
+            f"By the size factors, all occupancy is {ratio:.2f} times the control's "
+            f"(95% interval {low:.2f} to {high:.2f})."
+        )
+    if (segments := _value(summary, "segments gained or lost")) > 0:
+        yield f"Long stretches gained or lost as a whole: {segments:,.0f}."
+
+
+def _group_changes(groups: pd.DataFrame) -> Iterator[str]:
+    found = groups[groups["q"] < Q]
+    is_spacing = found["measure"].str.startswith("repeat length")
+    for test in found[is_spacing].itertuples():
+        yield (
+            f"The repeat length changed by {test.change:+.1f} bp "
+            f"(95% interval {test.low:+.1f} to {test.high:+.1f})."
+        )
+    # Each group of sites has two tests, of which the clearer is told.
+    at_sites = found[~is_spacing].sort_values("q").drop_duplicates(["sites", "group"])
+    for test in at_sites.head(_MOST_TOLD).itertuples():
+        sites = test.sites if test.group == "all" else f"{test.sites}, group {test.group}"
+        yield (
+            f"Around {sites}, occupancy at {test.offset:+.0f} bp went from {test.control:.2f} to "
+            f"{test.treated:.2f} (q = {test.q:.2g})."
+        )
+    if len(at_sites) > _MOST_TOLD:
+        yield f"In all, it changed around {len(at_sites)} groups of sites."
+
+
+def _power(summary: pd.DataFrame) -> Iterator[str]:
+    shift = _value(summary, "smallest shift detected")
+    loss = _value(summary, "smallest loss detected")
+    limits = []
+    if np.isfinite(shift):
+        limits.append(f"shifts under {shift:.0f} bp")
+    if np.isfinite(loss):
+        limits.append(f"losses under {loss:.0%}")
+    if limits:
+        yield f"At a typical nucleosome, {listed(limits)} may be missed."
+
+
+def _molecules(summaries: Mapping[str, pd.DataFrame]) -> Iterator[Statement]:
+    texts = [_neighbours(name, summary) for name, summary in summaries.items()]
+    if len(texts) <= _MOST_TOLD:
+        yield from (Statement("Molecules", text) for text in texts)
+    else:
+        text = f"Neighbours were measured on the molecules of {len(texts)} data sets."
+        yield Statement("Molecules", text, more=texts)
+
+
+def _neighbours(name: str, summary: pd.DataFrame) -> str:
+    molecules = summary.loc[summary["item"] == "molecules kept", "value"].sum()
+    opening = f"On the {molecules:,.0f} molecules of {name}"
+    commonest = _value(summary, "commonest distance between neighbours")
+    if np.isnan(commonest):
+        return f"{opening}, the distance between neighbours could not be estimated."
+    text = f"{opening}, neighbours most often lie {commonest:.0f} bp apart."
+    preferred = _row(summary, "preferred spacing")
+    if np.isnan(preferred["value"]):
+        return f"{text} Their interaction shows no clear preferred spacing."
+    return (
+        f"{text} Their interaction favours {preferred['value']:.0f} bp "
+        f"({preferred['low']:.0f} to {preferred['high']:.0f})."
+    )
+
+
+def _best_score(scores: pd.DataFrame | None) -> Iterator[Statement]:
+    if scores is None or scores["per_bp_r"].isna().all():
+        return
+    best = scores.loc[scores["per_bp_r"].idxmax()]
+    where = "on held-out chromosomes" if best["held_out"] else "with no chromosome held out"
+    yield Statement(
+        "Models",
+        f"The closest match of a model to a map is that of {best['model']} to {best['map']}: "
+        f"r = {best['per_bp_r']:.2f} base by base, {where}.",
+    )
