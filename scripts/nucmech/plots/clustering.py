@@ -14,7 +14,7 @@ from nucmech.plots.style import BLACK, RED, new_figure, say_empty
 _MOST_WITH_NUMBERS = 12
 _LONGEST_LABEL = 32
 # In inches: a row with and without numbers, the tree, and a letter of a label.
-_ROOMY_ROW = 0.36
+_ROOMY_ROW = 0.3
 _NARROW_ROW = 0.125
 _TREE = 0.9
 _LETTER = 0.055

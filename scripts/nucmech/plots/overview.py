@@ -86,12 +86,12 @@ def samples_part(
     folder: Path, samples: pd.DataFrame, rule: str, drawn: pd.Series, pictures: Sequence[Picture]
 ) -> str:
     """`rule` tells how outliers are marked, and `drawn` names the samples that were clustered."""
-    html = f"<div>{samples_html(samples, rule)}</div>"
+    html = samples_html(samples, rule)
     for picture in pictures:
         if picture.section == "Samples" and len(drawn) >= _FEWEST_CLUSTERED:
             caption = f"{picture.caption.strip()} {clustering_in_words(samples, drawn)}"
             html += _shown(folder, picture._replace(caption=caption), is_embedded=True)
-    return f'<h2>Samples</h2><section class="beside">{html}</section>'
+    return f'<h2>Samples</h2><section>{html}</section>'
 
 
 def details_part(

@@ -30,14 +30,12 @@ dl { display: grid; grid-template-columns: 8.5em minmax(0, 1fr); gap: 0.3em 1em;
 dt { font-weight: 600; }
 dd { margin: 0; }
 dd ul { margin: 0; padding-left: 1.2em; }
-dd summary, .beside summary { font-weight: 400; font-size: 13px; margin: 0.3em 0; }
+dd summary, section summary { font-weight: 400; font-size: 13px; margin: 0.3em 0; }
 .caution { background: #fff4e0; border-left: 4px solid #E69F00; padding: 0.3em 0.6em; }
-.beside { display: flex; flex-wrap: wrap; gap: 0 1.5em; align-items: flex-start; }
-.beside > div { flex: 1 1 auto; }
-.beside figure { margin: 0; }
-.beside details, .beside figcaption { contain: inline-size; }
+section figure { display: flex; flex-wrap: wrap; gap: 0.5em 2em; align-items: center; margin: 0; }
+section figcaption { flex: 1 1 20em; }
 .samples table { width: 100%; font-variant-numeric: tabular-nums; }
-.samples thead th { vertical-align: bottom; width: min-content; }
+.samples thead th { vertical-align: bottom; }
 .samples tbody { white-space: nowrap; }
 .samples tr > :first-child { position: sticky; left: 0; background: white; }
 .samples .bar { background: linear-gradient(90deg, #cfe6f5 var(--share), white 0); }
@@ -51,7 +49,7 @@ dd summary, .beside summary { font-weight: 400; font-size: 13px; margin: 0.3em 0
 # The browser is told to run no script, and to fetch nothing but pictures from the page's own place.
 _POLICY = "default-src 'none'; img-src data: file: 'self'; style-src 'unsafe-inline'"
 # Figures have 200 dots an inch, and are shown a little larger than in print.
-_PIXELS_PER_DOT = 0.6
+_PIXELS_PER_DOT = 0.55
 _PNG_SIZE_AT = 16
 
 

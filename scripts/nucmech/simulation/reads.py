@@ -7,8 +7,9 @@ import numpy as np
 from nucmech.arrays import Ints
 from nucmech.genome.tiles import spans
 
-# How much a nucleosome's occupancy varies between cultures, beyond counting.
-_CULTURE_CV = 0.05
+# How much occupancy varies between cultures, beyond counting. It is little, so that the mutant,
+# which differs at promoters alone, still stands apart.
+_CULTURE_CV = 0.03
 # The lengths of fragments, in footprints. All lie within the default `fragment_lengths`.
 _LENGTH_SD = 0.06
 _SHORTEST = 0.83

@@ -92,13 +92,13 @@ def _for_each(values: Mapping[str, float], unit: str, word: str, kind: str) -> s
 def _calls(called: Mapping[str, int]) -> Iterator[Statement]:
     if called:
         counts = _for_each(called, "", "in", "data sets")
-        yield Statement("Nucleosomes", f"The calls number {counts}.")
+        yield Statement("Nucleosomes", f"The run called {counts}.")
 
 
 def _predictions(placed: Mapping[str, int]) -> Iterator[Statement]:
     if placed:
-        counts = _for_each(placed, "", "for", "models")
-        text = f"The nucleosomes placed number {counts}. They are predicted, and not measured."
+        counts = _for_each(placed, "", "with", "models")
+        text = f"Nucleosomes were predicted, and not measured. The run placed {counts}."
         yield Statement("Prediction", text)
 
 
@@ -156,7 +156,7 @@ def _single_nucleosomes(summary: pd.DataFrame) -> str:
     if not any(counts.values()):
         return f"no change was detected at any of the {tested:,.0f} nucleosomes tested (q < {Q})"
     changes = listed(f"{count:,.0f} {change}" for change, count in counts.items())
-    return f"{changes}, of {tested:,.0f} nucleosomes tested (q < {Q})"
+    return f"{tested:,.0f} nucleosomes were tested: {changes} (q < {Q})"
 
 
 def _shared_changes(summary: pd.DataFrame) -> Iterator[str]:

@@ -6,8 +6,9 @@ share a base, and so a half. For the occupancies of samples i and j,
 
     r = (cov(a_i, b_j) + cov(b_i, a_j)) / (2 sqrt(cov(a_i, b_i) cov(a_j, b_j)))
 
-in which no noise is left but by chance. A track of occupancy has no such halves: it stands for
-both, and its noise stays in.
+in which no noise is left but by chance. What differs from one base to the next, as a nuclease's
+preference does, counts as noise too. A track of occupancy has no such halves: it stands for both,
+and its noise stays in.
 """
 
 from collections import defaultdict
@@ -25,7 +26,9 @@ from nucmech.genome.tiles import Tile
 from nucmech.genome.tracks import dyad_offset
 
 SAMPLED_TILE_BP = 1 << 16
-_IN_FIRST_HALF = np.random.default_rng(0).random(SAMPLED_TILE_BP) < 0.5
+# Each two neighbouring bases give one to each half, so that a smooth signal is halved exactly.
+_PAIRS = np.tile([True, False], (SAMPLED_TILE_BP // 2, 1))
+_IN_FIRST_HALF = np.random.default_rng(0).permuted(_PAIRS, axis=1).ravel()
 _FEWEST_WINDOWS = 100
 # Roughly the standard error of a sample's signal variance, as a share of it.
 _LARGEST_ERROR = 0.1
