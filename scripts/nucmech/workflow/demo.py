@@ -9,6 +9,7 @@ FRAGMENT_FILES = {
     sample: [f"{sample}_{number}.fragments.bed" for number in (1, 2)]
     for sample in ("in_vivo", "mutant")
 }
+_LEAST_DEPTH_FOR_THE_PAPER = 0.3
 
 
 def with_simulation(config: Config) -> Config:
@@ -46,7 +47,17 @@ def with_simulation(config: Config) -> Config:
             dataset("mutant", "in_vivo", "fragments", FRAGMENT_FILES["mutant"]),
             dataset("molecules", "in_vivo", "molecules", ["molecules.bed"]),
         ],
+        "preprocessing": _as_in_the_paper(config),
         "compare": config["compare"] or [comparison],
         "holdout": config["holdout"] or [last_chromosome],
         "regions": config["regions"] or [f"{last_chromosome}:3001-9000"],
     }
+
+
+def _as_in_the_paper(config: Config) -> Config:
+    """The demo shows the paper's method, which drops single counts, unless it is too shallow."""
+    recipe = config["preprocessing"]
+    is_deep = config["simulation"]["depth"] >= _LEAST_DEPTH_FOR_THE_PAPER
+    if is_deep and recipe["drop_single_counts"] == "auto":
+        return recipe | {"drop_single_counts": True}
+    return recipe
