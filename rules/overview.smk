@@ -99,6 +99,7 @@ rule render_index:
         read=list(DATASET_OF_TRACK),
         genome=GENOME,
         genes=[f"{RESULTS}/tables/genes.bed"] if PLAN.has_genes else [],
+        energies=expand(rules.fit_molecules.output.energy, dataset=PLAN.molecules),
     output:
         page=f"{RESULTS}/index.html",
         session=f"{RESULTS}/igv_session.xml",

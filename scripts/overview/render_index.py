@@ -22,7 +22,7 @@ with job(snakemake):
     params = snakemake.params
     folder = Path(snakemake.output.page).parent
     session = Path(snakemake.output.session)
-    shown = browser_files([*inputs.genes, *inputs.results], params.tracks)
+    shown = browser_files([*inputs.genes, *inputs.results, *inputs.energies], params.tracks)
     write_session(session, inputs.genome, shown, first_locus(shown))
 
     tables = {path: read_table(path) for path in inputs.tables}

@@ -53,7 +53,10 @@ def test_r_is_that_of_the_truths_whatever_the_depth_the_copies_and_the_signal(tr
     table, r = sample_tables(samples, 147)
     is_wt = np.array([True, False, True, False, True])
     between = np.corrcoef(coverage(wt), coverage(mutant))[0, 1]
-    assert r.to_numpy() == pytest.approx(np.where(is_wt[:, None] == is_wt, 1, between), abs=0.04)
+    expected = np.where(is_wt[:, None] == is_wt, 1, between)
+    # The shallow samples have about 12,000 reads, and so an error of about 0.03.
+    assert r.to_numpy() == pytest.approx(expected, abs=0.07)
+    assert r.iloc[0, 1] == pytest.approx(between, abs=0.01)
     # A plain correlation is far lower for the shallow sample of the same truth.
     plain = np.corrcoef([coverage(sample.counts.read("c")) for sample in samples[:4]])
     assert plain[0, 2] < 0.8

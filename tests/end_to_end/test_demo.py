@@ -69,7 +69,8 @@ def test_its_replicates_of_fragments_add_up_to_its_maps_of_dyads(demo):
         middles = (fragments["start"] + fragments["end"] - 1) // 2
         dyads = pd.read_csv(folder / f"{sample}.bedGraph", sep="\t", names=[*names, "count"])
         found = fragments.groupby(["chrom", middles]).size()
-        assert found.to_dict() == dyads.set_index(["chrom", "start"])["count"].to_dict()
+        assert found.index.get_level_values(1).tolist() == dyads["start"].tolist()
+        assert found.tolist() == dyads["count"].tolist()
 
 
 def test_a_cluster_gets_only_the_long_jobs(demo, tmp_path):

@@ -24,8 +24,8 @@ def comparison(summary, *groups):
             {"measure": str}
         ),
     }
-    [statement] = findings(RunSubjects([], [], {"c": ["wt", "ko"]}), tables, {})
-    return statement.text
+    [remark] = findings(RunSubjects([], [], {"c": ["wt", "ko"]}), tables, {})
+    return remark.text
 
 
 def test_a_comparison_tells_only_what_was_tested_and_found():

@@ -1,7 +1,7 @@
 """A session file of IGV, which opens a genome with its tracks."""
 
-import os
 from collections.abc import Iterable, Sequence
+from os.path import relpath
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -20,7 +20,7 @@ def write_session(
     """
 
     def relative(file: PathLike) -> str:
-        return Path(os.path.relpath(file, Path(path).parent)).as_posix()
+        return Path(relpath(file, Path(path).parent)).as_posix()
 
     session = Element("Session", genome=relative(genome), version=_VERSION)
     if locus:

@@ -1,9 +1,9 @@
 """index.html: the findings, then all samples, then the details, folded."""
 
-import os
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from html import escape
+from os.path import relpath
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -91,7 +91,7 @@ def samples_part(
         if picture.section == "Samples" and len(drawn) >= _FEWEST_CLUSTERED:
             caption = f"{picture.caption.strip()} {clustering_in_words(samples, drawn)}"
             html += _shown(folder, picture._replace(caption=caption), is_embedded=True)
-    return f'<h2>Samples</h2><section>{html}</section>'
+    return f"<h2>Samples</h2><section>{html}</section>"
 
 
 def details_part(
@@ -124,7 +124,7 @@ def details_part(
 
 
 def _shown(folder: Path, picture: Picture, is_embedded: bool) -> str:
-    path = Path(os.path.relpath(picture.png, folder)).as_posix()
+    path = Path(relpath(picture.png, folder)).as_posix()
     return page.picture(picture.png, path, picture.name, picture.caption, is_embedded)
 
 

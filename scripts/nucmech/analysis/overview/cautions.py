@@ -7,27 +7,27 @@ from pathlib import Path
 
 import pandas as pd
 
-from nucmech.analysis.overview.findings import Statement, listed
+from nucmech.analysis.overview.findings import Remark, listed
 
 _WARNING = "nucmech WARNING: "
 _MOST_NAMED = 5
 
 
-def cautions(samples: pd.DataFrame | None, warnings: Iterable[str]) -> list[Statement]:
+def cautions(samples: pd.DataFrame | None, warnings: Iterable[str]) -> list[Remark]:
     """Warnings that differ only in their subject and their numbers stand under the first."""
     alike = defaultdict(list)
     for warning in dict.fromkeys(warnings):
         _subject, _, problem = warning.partition(": ")
         alike[re.sub(r"\S*\d\S*", "", problem or warning)].append(warning)
     marked = [] if samples is None else _outliers(samples)
-    return [*marked, *(Statement("", first, more) for first, *more in alike.values())]
+    return [*marked, *(Remark("", first, more) for first, *more in alike.values())]
 
 
-def _outliers(samples: pd.DataFrame) -> Iterator[Statement]:
+def _outliers(samples: pd.DataFrame) -> Iterator[Remark]:
     names = samples.loc[samples["outlier_in"].notna(), "sample"].tolist()
     if names:
         who = listed(names) if len(names) <= _MOST_NAMED else f"{len(names)} samples"
-        yield Statement("", f"The table of samples marks {who} as standing out.")
+        yield Remark("", f"The table of samples marks {who} as standing out.")
 
 
 def table_warnings(tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:

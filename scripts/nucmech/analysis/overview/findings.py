@@ -17,7 +17,7 @@ _BLOCK_BYTES = 1 << 20
 _CHANGES = ("shifted", "changed in occupancy", "changed in fuzziness")
 
 
-class Statement(NamedTuple):
+class Remark(NamedTuple):
     """A few sentences under a label, and those that a reader may unfold."""
 
     label: str
@@ -35,7 +35,7 @@ class RunSubjects(NamedTuple):
 
 def findings(
     subjects: RunSubjects, tables: Mapping[str, pd.DataFrame], nucleosomes: Mapping[str, int]
-) -> list[Statement]:
+) -> list[Remark]:
     """`tables` goes by the path under tables/, and `nucleosomes` counts each track's BED file."""
     called = {name: count for name, count in nucleosomes.items() if name in subjects.maps}
     placed = {name: count for name, count in nucleosomes.items() if name not in called}
@@ -89,20 +89,20 @@ def _for_each(values: Mapping[str, float], unit: str, word: str, kind: str) -> s
     return f"from {values[low]:,.0f}{unit} ({low}) to {values[high]:,.0f}{unit} ({high}) {each}"
 
 
-def _calls(called: Mapping[str, int]) -> Iterator[Statement]:
+def _calls(called: Mapping[str, int]) -> Iterator[Remark]:
     if called:
         counts = _for_each(called, "", "in", "data sets")
-        yield Statement("Nucleosomes", f"The run called {counts}.")
+        yield Remark("Nucleosomes", f"The run called {counts}.")
 
 
-def _predictions(placed: Mapping[str, int]) -> Iterator[Statement]:
+def _predictions(placed: Mapping[str, int]) -> Iterator[Remark]:
     if placed:
         counts = _for_each(placed, "", "with", "models")
         text = f"Nucleosomes were predicted, and not measured. The run placed {counts}."
-        yield Statement("Prediction", text)
+        yield Remark("Prediction", text)
 
 
-def _spacing(quality: Mapping[str, pd.DataFrame]) -> Iterator[Statement]:
+def _spacing(quality: Mapping[str, pd.DataFrame]) -> Iterator[Remark]:
     lengths = {name: _value(table, "repeat length (bp)") for name, table in quality.items()}
     known = {name: length for name, length in lengths.items() if np.isfinite(length)}
     lacking = [name for name in lengths if name not in known]
@@ -113,12 +113,12 @@ def _spacing(quality: Mapping[str, pd.DataFrame]) -> Iterator[Statement]:
         names = listed(lacking) if len(lacking) <= _MOST_TOLD else f"{len(lacking)} data sets"
         sentences.append(f"No regular spacing was found in {names}.")
     if sentences:
-        yield Statement("Spacing", " ".join(sentences))
+        yield Remark("Spacing", " ".join(sentences))
 
 
 def _comparisons(
     compared: Mapping[str, Sequence[str]], tables: Mapping[str, pd.DataFrame]
-) -> Iterator[Statement]:
+) -> Iterator[Remark]:
     texts = []
     with_changes = 0
     for name, (control, treated) in compared.items():
@@ -133,13 +133,13 @@ def _comparisons(
         texts.append(" ".join(sentences))
         with_changes += any(count > 0 for count in _changed(summary).values())
     if len(texts) <= _MOST_TOLD:
-        yield from (Statement("What changed", text) for text in texts)
+        yield from (Remark("What changed", text) for text in texts)
     else:
         text = (
             f"{with_changes} of {len(texts)} comparisons found changes at single nucleosomes, at "
             f"q < {Q} within each comparison."
         )
-        yield Statement("What changed", text, more=texts)
+        yield Remark("What changed", text, more=texts)
 
 
 def _changed(summary: pd.DataFrame) -> dict[str, float]:
@@ -204,13 +204,13 @@ def _power(summary: pd.DataFrame) -> Iterator[str]:
         yield f"At a typical nucleosome, {listed(limits)} may be missed."
 
 
-def _molecules(summaries: Mapping[str, pd.DataFrame]) -> Iterator[Statement]:
+def _molecules(summaries: Mapping[str, pd.DataFrame]) -> Iterator[Remark]:
     texts = [_neighbours(name, summary) for name, summary in summaries.items()]
     if len(texts) <= _MOST_TOLD:
-        yield from (Statement("Molecules", text) for text in texts)
+        yield from (Remark("Molecules", text) for text in texts)
     else:
         text = f"Neighbours were measured on the molecules of {len(texts)} data sets."
-        yield Statement("Molecules", text, more=texts)
+        yield Remark("Molecules", text, more=texts)
 
 
 def _neighbours(name: str, summary: pd.DataFrame) -> str:
@@ -229,12 +229,12 @@ def _neighbours(name: str, summary: pd.DataFrame) -> str:
     )
 
 
-def _best_score(scores: pd.DataFrame | None) -> Iterator[Statement]:
+def _best_score(scores: pd.DataFrame | None) -> Iterator[Remark]:
     if scores is None or scores["per_bp_r"].isna().all():
         return
     best = scores.loc[scores["per_bp_r"].idxmax()]
     where = "on held-out chromosomes" if best["held_out"] else "with no chromosome held out"
-    yield Statement(
+    yield Remark(
         "Models",
         f"The closest match of a model to a map is that of {best['model']} to {best['map']}: "
         f"r = {best['per_bp_r']:.2f} base by base, {where}.",
