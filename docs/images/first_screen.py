@@ -17,7 +17,7 @@ if __name__ == "__main__":
         shot = Path(scratch, "shot.png")
         command = [
             shutil.which("chromium") or "google-chrome",
-            *("--headless", "--no-sandbox", "--hide-scrollbars", "--window-size=1400,900"),
+            *("--headless", "--no-sandbox", "--hide-scrollbars", "--window-size=1400,1050"),
             *("--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"),
             *(f"--user-data-dir={scratch}", f"--screenshot={shot}", page.as_uri()),
         ]

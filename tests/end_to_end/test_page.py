@@ -134,5 +134,5 @@ def test_48_samples_stay_light_and_users_text_stays_text(tmp_path):
     laptop, phone = opened(tmp_path / "own.html", tmp_path)
     assert len(laptop["images"]) == 97 and min(laptop["images"]) > 500 and not laptop["scripts"]
     assert laptop["overflow"] == phone["overflow"] == 0
-    assert laptop["visible"].count("▲ 1,000,000") == 1 and HOSTILE in laptop["visible"]
+    assert laptop["visible"].count("⚠ 1,000,000") == 1 and HOSTILE in laptop["visible"]
     assert "Regions" not in laptop["text"] and "Duplicates" not in laptop["visible"]

@@ -61,7 +61,7 @@ def test_many_data_sets_are_told_as_a_range_and_predictions_as_such(tmp_path):
     counts = count_nucleosomes(sorted(map(str, tmp_path.iterdir())))
     calls, spacing, prediction = findings(RunSubjects(list(lengths), [], {}), tables, counts)
     assert "3 in a and 0 in b" in calls.text
-    assert "from 160 bp (b) to 170 bp (d) in each of 4" in spacing.text
+    assert "between 160 (b) and 170 bp (d) in each of 4" in spacing.text
     assert spacing.text.endswith("No regular spacing was found in c.")
     assert "1,200 with model" in prediction.text and "not measured" in prediction.text
 

@@ -6,6 +6,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
@@ -20,6 +21,8 @@ _TREE = 0.9
 _LETTER = 0.055
 # The colours span at least this much of r, so that they do not blow up trifles.
 _LEAST_SPAN = 0.1
+# Most colours go to the highest r, so that one far sample does not hide how the rest differ.
+_STRETCH = 3
 
 
 def draw_clustering(
@@ -39,8 +42,8 @@ def draw_clustering(
     branches, grid = figure.subplots(1, 2, width_ratios=[_TREE, side])
 
     r = correlations[names].to_numpy()
-    lowest = min(r.min(), 1 - _LEAST_SPAN)
-    image = grid.imshow(r, cmap="Blues", vmin=lowest, vmax=1, aspect="auto")
+    scale = PowerNorm(_STRETCH, vmin=min(r.min(), 1 - _LEAST_SPAN), vmax=1)
+    image = grid.imshow(r, cmap="Blues", norm=scale, aspect="auto")
     if has_numbers:
         for (row, column), value in np.ndenumerate(r):
             colour = "white" if image.norm(value) > 0.6 else BLACK
@@ -51,7 +54,9 @@ def draw_clustering(
     grid.yaxis.tick_right()
     grid.tick_params(length=0)
     grid.spines[:].set_visible(False)
-    figure.colorbar(image, label="Correlation of occupancy, r", aspect=max(8 * side, 12))
+    ticks = scale.inverse(np.linspace(0, 1, 5))
+    label = "Correlation of occupancy, r"
+    figure.colorbar(image, label=label, aspect=max(8 * side, 12), ticks=ticks, format="%.2f")
     _draw_tree(branches, tree)
     branches.set_ylim(grid.get_ylim())
     return figure

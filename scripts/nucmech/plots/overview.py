@@ -104,9 +104,7 @@ def details_part(
     is_embedded = sum(picture.png.stat().st_size for picture in pictures) <= _MOST_EMBEDDED_BYTES
     html = "<h2>Details</h2>"
     if not is_embedded:
-        html += page.paragraph(
-            "These figures are too many to lie in the page. Keep figures/ by it."
-        )
+        html += page.paragraph("The figures below load from figures/, so keep it beside this page.")
     for section, introduction in _SECTIONS.items():
         own = [picture for picture in pictures if picture.section == section]
         content = ""

@@ -35,6 +35,8 @@ dd summary, section summary { font-weight: 400; font-size: 13px; margin: 0.3em 0
 section figure { display: flex; flex-wrap: wrap; gap: 0.5em 2em; align-items: center; margin: 0; }
 section figcaption { flex: 1 1 20em; }
 .samples table { width: 100%; font-variant-numeric: tabular-nums; }
+.samples { max-height: 85vh; }
+.samples thead { position: sticky; top: 0; z-index: 1; background: white; }
 .samples thead th { vertical-align: bottom; }
 .samples tbody { white-space: nowrap; }
 .samples tr > :first-child { position: sticky; left: 0; background: white; }
@@ -43,7 +45,7 @@ section figcaption { flex: 1 1 20em; }
 @media (max-width: 40em) {
   dl { display: block; }
   dt { margin-top: 0.6em; }
-  .samples tbody th { white-space: normal; overflow-wrap: anywhere; min-width: 9em; }
+  .samples tbody th { white-space: normal; overflow-wrap: anywhere; min-width: 13em; }
 }
 """
 # The browser is told to run no script, and to fetch nothing but pictures from the page's own place.

@@ -58,7 +58,7 @@ def samples_html(samples: pd.DataFrame, rule: str) -> str:
     notes = page.bullets(meanings)
     if len(samples) > 1:
         marked = samples["outlier_in"].notna().sum()
-        heading = f"Outliers, marked ▲: {marked or 'none'}. The rule, and what the columns mean"
+        heading = f"Outliers, marked ⚠: {marked or 'none'}. The rule, and what the columns mean"
         notes = page.paragraph(rule) + notes
     return f'<div class="samples">{table}</div>{page.folded(heading, notes)}'
 
@@ -68,7 +68,7 @@ def _cell(row: pd.Series, name: str, column: pd.Series) -> str:
         return "<td></td>"
     text = escape(_COLUMNS[name].spelling.format(row[name]).removesuffix("."))
     if name in str(row["outlier_in"]).split(","):
-        return f'<td class="outlier">▲ {text}</td>'
+        return f'<td class="outlier">⚠ {text}</td>'
     if name in _WITH_BARS:
         return f'<td class="bar" style="--share: {row[name] / column.max():.0%}">{text}</td>'
     return f"<td>{text}</td>"

@@ -86,7 +86,7 @@ def _for_each(values: Mapping[str, float], unit: str, word: str, kind: str) -> s
     each = f"{word} each of {len(values)} {kind}"
     if values[low] == values[high]:
         return f"{values[low]:,.0f}{unit} {each}"
-    return f"from {values[low]:,.0f}{unit} ({low}) to {values[high]:,.0f}{unit} ({high}) {each}"
+    return f"between {values[low]:,.0f} ({low}) and {values[high]:,.0f}{unit} ({high}) {each}"
 
 
 def _calls(called: Mapping[str, int]) -> Iterator[Remark]:
@@ -224,7 +224,7 @@ def _neighbours(name: str, summary: pd.DataFrame) -> str:
     if np.isnan(preferred["value"]):
         return f"{text} Their interaction shows no clear preferred spacing."
     return (
-        f"{text} Their interaction favours {preferred['value']:.0f} bp "
+        f"{text} The fit favours {preferred['value']:.0f} bp "
         f"({preferred['low']:.0f} to {preferred['high']:.0f})."
     )
 
