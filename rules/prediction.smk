@@ -9,11 +9,12 @@
 
 
 rule predict:
-    """Solve a model exactly on each whole chromosome."""
+    """Solve a model on each chromosome, but for long runs of N and what `only` leaves out."""
     input:
         model=f"{RESULTS}/models/{{model}}.json",
         genome=GENOME,
         genes=GENES,
+        only=ONLY,
     output:
         energy=f"{WORK}/tracks/{{model}}/energy/{{group}}.track",
         density=f"{WORK}/tracks/{{model}}/dyad_probability/{{group}}.track",
@@ -40,6 +41,7 @@ rule place_nucleosomes:
     input:
         model=f"{RESULTS}/models/{{model}}.json",
         energy=track_parts("{model}", "energy"),
+        density=track_parts("{model}", "dyad_probability"),
     output:
         bed=f"{RESULTS}/tables/{{model}}.nucleosomes.bed",
     log:

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from nucmech.formats.exports import write_nucleosomes
-from nucmech.models.placement import place
+from nucmech.models.placement import place_predicted
 from nucmech.store.models import read_model
 from nucmech.store.tracks import TrackFile
 from nucmech.workflow.job import job
@@ -13,5 +13,6 @@ if TYPE_CHECKING:
 
 with job(snakemake):
     model = read_model(snakemake.input.model)
-    placements = place(model, TrackFile(snakemake.input.energy))
+    energies = TrackFile(snakemake.input.energy)
+    placements = place_predicted(model, energies, TrackFile(snakemake.input.density))
     write_nucleosomes(snakemake.output.bed, placements.items(), model.footprint)

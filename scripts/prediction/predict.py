@@ -2,15 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from nucmech.genome.coverage import Coverage
 from nucmech.genome.tiles import chromosome_group
-from nucmech.genome.tracks import dyad_offset
-from nucmech.models.prediction import predict
+from nucmech.models.sections import Section, predict_section, sections
 from nucmech.parallel import thread_map
+from nucmech.rule_inputs.only import regions_by_chromosome
 from nucmech.store.genes import read_genes
 from nucmech.store.genome import Genome
 from nucmech.store.models import read_model
-from nucmech.store.tracks import TrackFile, write_track
+from nucmech.store.tracks import write_coverage, write_track
 from nucmech.workflow.job import job
 
 if TYPE_CHECKING:
@@ -20,6 +19,7 @@ with job(snakemake):
     model = read_model(snakemake.input.model)
     genome = Genome(snakemake.input.genome)
     genes = read_genes(snakemake.input.genes) if snakemake.input.genes else None
+    only = regions_by_chromosome(snakemake.input.only) if snakemake.input.only else None
     chroms = chromosome_group(
         genome.lengths, int(snakemake.wildcards["group"]), snakemake.params.groups
     )
@@ -30,17 +30,13 @@ with job(snakemake):
     ):
         energies.circular = densities.circular = genome.circular
 
-        def store(chrom: str) -> None:
-            energy, density = predict(model, genome, genes, chrom)
-            energies.write(chrom, energy)
-            first_dyad = dyad_offset(model.footprint)
-            # On a circle, the dyads of the last starts lie past the origin.
-            before_origin = max(len(energy) - first_dyad, 0)
-            densities.write(chrom, density[:before_origin], start=first_dyad)
-            densities.write(chrom, density[before_origin:], start=0)
+        def store(section: Section) -> None:
+            chrom, start, _ = section.tile
+            predicted = predict_section(model, genome, genes, section)
+            energies.write(chrom, predicted.energy, start)
+            densities.write(chrom, predicted.density, start)
 
-        thread_map(store, chroms, snakemake.threads)
+        cut = [one for chrom in chroms for one in sections(genome, chrom, model.footprint, only)]
+        thread_map(store, cut, snakemake.threads)
 
-    covered = Coverage(TrackFile(snakemake.output.density), model.footprint)
-    with write_track(snakemake.output.occupancy, genome.lengths, chroms) as occupancy:
-        thread_map(lambda chrom: occupancy.copy(covered, chrom), chroms, snakemake.threads)
+    write_coverage(snakemake.output.occupancy, snakemake.output.density, model.footprint)

@@ -135,11 +135,23 @@ class Model:
         """The arguments of the physics' solvers, for u - mu per dyad."""
         return by_start(energy, self.footprint), self.phi, self.footprint
 
-    def landscape(self, sequence: Track, genes: Genes | None, chrom: str) -> Floats:
-        """u for each dyad of a chromosome, as float32; NaN where no nucleosome fits."""
-        energy = np.empty(sequence.lengths[chrom], np.float32)
-        for start, end in spans(len(energy)):
-            energy[start:end] = self.binding_energy(Region(sequence, genes, chrom, start, end))
+    def landscape(
+        self,
+        sequence: Track,
+        genes: Genes | None,
+        chrom: str,
+        start: int = 0,
+        end: int | None = None,
+    ) -> Floats:
+        """u for each dyad of a chromosome, as float32; NaN where no nucleosome fits.
+
+        `start` and `end` take a part of a linear chromosome, as if between two walls.
+        """
+        end = sequence.lengths[chrom] if end is None else end
+        energy = np.empty(end - start, np.float32)
+        for low, high in spans(len(energy)):
+            region = Region(sequence, genes, chrom, start + low, start + high)
+            energy[low:high] = self.binding_energy(region)
         if is_circular(sequence, chrom) and len(energy) >= self.footprint:
             return energy
         fits = by_start(energy, self.footprint)

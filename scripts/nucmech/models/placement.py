@@ -1,16 +1,20 @@
 """Where to put a model's nucleosomes: about as many as it expects, each with its probability."""
 
+from collections.abc import Iterable
 from math import sqrt
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from nucmech.arrays import Floats, Ints
-from nucmech.genome.tracks import Track, is_circular
+from nucmech.arrays import Bools, Floats, Ints
+from nucmech.genome.masks import runs
+from nucmech.genome.tracks import Track, dyad_offset, is_circular, is_masked, read_padded
 from nucmech.models.model import Model
 from nucmech.models.prediction import MU_REACH_KT, most_probable_starts, start_density
-from nucmech.physics.placement import probability_near, representative_starts
+from nucmech.physics.placement import NEAR_BP, probability_near, representative_starts
 
+# Placing takes 33 MB for each Mbp. A longer record is placed in pieces.
+_LONGEST_PIECE_BP = 1 << 25
 _BISECTIONS = 16
 _MOST_SHARE_MISPLACED = 0.05
 # A tight array of positioning sequences is filled, though at equilibrium some copies are bare.
@@ -32,15 +36,64 @@ class _Alone(NamedTuple):
     is_filled_array: bool
 
 
-def place(model: Model, energies: Track) -> dict[str, Placement]:
-    """One arrangement for each record, for the energies that `predict` gives.
+def place_predicted(model: Model, energies: Track, densities: Track) -> dict[str, Placement]:
+    """As `place`, for stored tracks, in which the density is NaN where nothing was predicted."""
+    in_pieces = {}
+    for name, length in densities.lengths.items():
+        predicted = _predicted_runs(densities, name)
+        is_whole = predicted == [[0, length]]
+        if not is_whole or (length > _LONGEST_PIECE_BP and not is_circular(energies, name)):
+            in_pieces[name] = _place_in_pieces(densities, name, predicted, model.footprint)
+    whole = [name for name in energies.lengths if name not in in_pieces]
+    placements = in_pieces | place(model, energies, whole)
+    return {name: placements[name] for name in energies.lengths}
+
+
+def _predicted_runs(densities: Track, name: str) -> list[list[int]]:
+    def is_predicted(start: int, end: int) -> Bools:
+        if is_masked(densities, name, start, end):
+            return np.zeros(end - start, bool)
+        return ~np.isnan(densities.read(name, start, end))
+
+    return runs(densities.lengths[name], is_predicted)
+
+
+def _place_in_pieces(
+    densities: Track, name: str, predicted: list[list[int]], footprint: int
+) -> Placement:
+    """From the density alone, since that, unlike the energies, tells of the DNA beyond a cut."""
+    offset = dyad_offset(footprint)
+    end_of_dyads = offset + densities.lengths[name] - footprint + 1
+    starts = [np.empty(0, np.int64)]
+    probabilities: list[Floats] = [np.empty(0)]
+    first_free_dyad = offset
+    for run_start, run_end in predicted:
+        for piece_start in range(run_start, run_end, _LONGEST_PIECE_BP):
+            first = max(piece_start, first_free_dyad)
+            last = min(piece_start + _LONGEST_PIECE_BP, run_end, end_of_dyads)
+            if first >= last:
+                continue
+            around = read_padded(densities, name, first - NEAR_BP, last + NEAR_BP, 0)
+            around = np.nan_to_num(around).astype(np.float64)
+            chosen = representative_starts(around[NEAR_BP:-NEAR_BP], footprint, circular=False)
+            starts.append(first + chosen - offset)
+            probabilities.append(probability_near(around, circular=False)[NEAR_BP + chosen])
+            if len(chosen):
+                first_free_dyad = first + int(chosen[-1]) + footprint
+    return Placement(np.concatenate(starts), np.concatenate(probabilities))
+
+
+def place(
+    model: Model, energies: Track, names: Iterable[str] | None = None
+) -> dict[str, Placement]:
+    """One arrangement for each record, or each of `names`, for the energies that `predict` gives.
 
     The roundings of many short records can all go one way. If the total is then off, it is shared
     out anew, so that the likeliest records get the nucleosomes. A filled array keeps its own.
     """
     records = {
         name: _place_alone(model, energies.read(name), is_circular(energies, name))
-        for name in energies.lengths
+        for name in (energies.lengths if names is None else names)
     }
     placements = {name: record.placement for name, record in records.items()}
     sharing = [name for name, record in records.items() if not record.is_filled_array]

@@ -8,9 +8,10 @@ import numpy as np
 from nucmech.arrays import Floats, Ints
 from nucmech.errors import InputError
 from nucmech.genome.genes import Genes
-from nucmech.genome.tiles import Tile, spread, tiles
+from nucmech.genome.tiles import TILE_BP, Tile, spans, spread, tiles
 from nucmech.genome.tracks import Track, dyad_offset, is_circular
 from nucmech.models.model import Model, Region
+from nucmech.models.stretches import sequenced
 from nucmech.models.terms.fields import LARGEST_ENERGY_KT
 from nucmech.physics.configurations import most_probable_configuration
 from nucmech.physics.fluid import homogeneous_fluid
@@ -87,11 +88,22 @@ def _ring_system(model: Model, energy: Floats) -> tuple[Floats, Floats, int]:
     return by_starts, model.phi, model.footprint
 
 
+def _even_sample(sequence: Track, tile_bp: int) -> list[Tile]:
+    """Of the genome without its long runs of N, unless it has nothing else."""
+    known = [
+        Tile(chrom, part.start + start, part.start + end)
+        for chrom in sequence.lengths
+        for part in sequenced(sequence, chrom)
+        for start, end in spans(part.end - part.start, tile_bp)
+    ]
+    return spread(known or tiles(sequence.lengths, tile_bp), _SAMPLE_BP)
+
+
 def energy_moments(model: Model, sequence: Track, genes: Genes | None) -> tuple[float, float]:
     """The genome-wide mean and standard deviation of u."""
     count = 0
     total = total_of_squares = 0.0
-    for tile in spread(tiles(sequence.lengths), _SAMPLE_BP):
+    for tile in _even_sample(sequence, TILE_BP):
         energy = model.binding_energy(Region(sequence, genes, *tile))
         count += len(energy)
         total += float(energy.sum())
@@ -127,7 +139,7 @@ def with_density(
         raise InputError("set mu or mean_occupancy, not both.")
     from scipy.optimize import brentq
 
-    sample = spread(tiles(sequence.lengths, _SAMPLE_TILE_BP), _SAMPLE_BP)
+    sample = _even_sample(sequence, _SAMPLE_TILE_BP)
     occupancy_at = _mean_occupancy_by_mu(model, sequence, genes, sample)
     low = model.mu - MU_REACH_KT
     high = model.mu + MU_REACH_KT

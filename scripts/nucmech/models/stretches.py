@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from nucmech.genome.bases import UNKNOWN_BASE, Codes, encode
+from nucmech.genome.masks import outside, runs
 from nucmech.genome.tiles import Tile
 from nucmech.genome.tracks import Track, read_padded
 
@@ -20,8 +21,21 @@ _WORD_BP = 6
 _MOST_WORDS_IN_REPEAT = 71
 # The share of words that recur nearby is over a half in a repeat, and about a tenth beside it.
 _RECURRING_SHARE_AT_EDGE = 0.4
+# A run of N this long is a gap in the assembly. A shorter one counts as average sequence.
+_SHORTEST_GAP_BP = 10_000
 
 Flags = NDArray[np.bool_]
+
+
+def sequenced(sequence: Track, chrom: str) -> list[Tile]:
+    """A chromosome without its long runs of N."""
+
+    def is_unknown(start: int, end: int) -> Flags:
+        return np.equal(sequence.read(chrom, start, end), UNKNOWN_BASE)
+
+    length = sequence.lengths[chrom]
+    gaps = runs(length, is_unknown, _SHORTEST_GAP_BP) if length >= _SHORTEST_GAP_BP else []
+    return outside([Tile(chrom, start, end) for start, end in gaps], {chrom: length})
 
 
 def outside_gc(sequence: Track, sample: Sequence[Tile], low: float, high: float) -> list[Tile]:
