@@ -9,8 +9,6 @@ from nucmech.catalogue import has
 
 PAPER_MODELS = PLAN.among("words", "barriers")
 WITHOUT_PHI = [model for model in PAPER_MODELS if not has(model, "phi")]
-# Each claim that rests on a map needs genes.
-JUDGED_MAPS = list(PLAN.maps) if PLAN.has_genes else []
 
 
 rule average_over_genes:
@@ -289,7 +287,7 @@ if PLAN.has_datasets:
         input:
             **named_occupancies([PLAN.reference, "sequence"]),
             models=expand(f"{RESULTS}/models/{{model}}.json", model=PAPER_MODELS),
-            by_map=expand(f"{WORK}/claims/{{dataset}}.tsv", dataset=JUDGED_MAPS),
+            by_map=lambda w: expand(f"{WORK}/claims/{{dataset}}.tsv", dataset=judged_maps()),
             genome=GENOME,
             genes=GENES,
         output:

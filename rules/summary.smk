@@ -1,8 +1,10 @@
-# Score the models, and record the run.
+# Choose the steps that the maps' depth supports, score the models, and record the run.
 #
 # Needs: {WORK}/tracks/{track}/occupancy/ of the maps and models, and the maps' counts
 #        the tables of claims and quality, and every input file
-# Makes: {RESULTS}/tables/scores.tsv and scoreboard.tsv, and their figures
+#        {WORK}/depth/{dataset}.json
+# Makes: {RESULTS}/depths.json
+#        {RESULTS}/tables/scores.tsv and scoreboard.tsv, and their figures
 #        {RESULTS}/tables/recovery.tsv, for simulated data
 #        {RESULTS}/run.json and tables.html
 
@@ -12,11 +14,35 @@ from nucmech.file_entries import file_name
 from nucmech.workflow.demo import SAMPLES
 from nucmech.workflow.pages import summary_tables
 from nucmech.workflow.record import conda_pins
+from nucmech.workflow.steps import measured
 
 
-def scored_models():
-    """Those of a whole run. If that scores none, the scores were asked for by name."""
-    return steps().models if steps().scores else PLAN.models
+include: "steps.smk"
+
+
+if CHOICE.is_open:
+
+    checkpoint gather_depths:
+        """Gather the maps' depths. The steps that need a deep map wait for this."""
+        input:
+            depths=expand(f"{WORK}/depth/{{dataset}}.json", dataset=measured(PLAN)),
+        output:
+            depths=CHOICE.depths_file,
+        log:
+            f"{RESULTS}/logs/gather_depths.log",
+        benchmark:
+            f"{RESULTS}/benchmarks/gather_depths.tsv"
+        localrule: True
+        conda:
+            "../envs/base.yaml"
+        threads: 1
+        resources:
+            **COST.resources("light"),
+        params:
+            datasets=measured(PLAN),
+            code=code_digest("summary/gather_depths"),
+        script:
+            "../scripts/summary/gather_depths.py"
 
 
 rule score_models:
@@ -25,6 +51,7 @@ rule score_models:
         unpack(lambda w: named_occupancies([*PLAN.maps, *scored_models()])),
         **{f"read {name}": replicate_tracks(name) for name in PLAN.maps},
         genes=GENES,
+        only=ONLY,
     output:
         table=f"{RESULTS}/tables/scores.tsv",
         by_chromosome=f"{RESULTS}/tables/scores_by_chromosome.tsv",
@@ -55,6 +82,7 @@ rule compile_scoreboard:
         **{f"read {name}": replicate_tracks(name) for name in [*PLAN.maps, *PLAN.peers]},
         models=lambda w: expand(f"{RESULTS}/models/{{model}}.json", model=scored_models()),
         genome=GENOME,
+        only=ONLY,
     output:
         table=f"{RESULTS}/tables/scoreboard.tsv",
     log:

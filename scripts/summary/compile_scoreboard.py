@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from nucmech.analysis.scores.scoreboard import Predictor, scoreboard
 from nucmech.formats.regions import held_out_chromosomes
+from nucmech.rule_inputs.only import limited
 from nucmech.store.genome import Genome
 from nucmech.store.models import read_model
 from nucmech.store.tables import write_table
@@ -29,10 +30,10 @@ with job(snakemake):
             chromosomes=set(genome.lengths) - set(unseen),
             is_peer=True,
         )
-    maps = {
-        name: pool_replicates(inputs[f"read {name}"], signal, params.footprint)
-        for name, signal in params.signals.items()
-        if inputs[f"read {name}"]
-    }
+    maps = {}
+    for name, signal in params.signals.items():
+        if inputs[f"read {name}"]:
+            data = pool_replicates(inputs[f"read {name}"], signal, params.footprint)
+            maps[name] = limited(data, inputs.only)
     held_out = held_out_chromosomes(genome.lengths, params.holdout)
     write_table(snakemake.output.table, scoreboard(predictors, maps, genome, held_out))

@@ -137,7 +137,7 @@ def test_the_first_files_to_be_fetched_need_no_others():
 def test_each_rule_has_its_own_script_in_its_stage_and_an_env_that_serves_it():
     used = set()
     for stage in (ROOT / "rules").glob("*.smk"):
-        for rule in re.split(r"\n *rule ", stage.read_text()):
+        for rule in re.split(r"\n *(?:rule|checkpoint) ", stage.read_text()):
             if "script:" in rule:
                 script = f"{stage.stem}/{rule.partition(':')[0]}"
                 env = re.search(r"envs/(\w+)", rule)[1]

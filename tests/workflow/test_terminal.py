@@ -76,3 +76,11 @@ def test_snakemakes_own_errors_are_never_hidden(tmp_path):
 def test_signals_are_named(tmp_path):
     assert "SIGKILL" in shown([], -signal.SIGKILL, tmp_path)[0]
     assert "SIGTERM" in shown([failed("a.log")], 1, tmp_path, received=signal.SIGTERM)[0]
+
+
+def test_progress_goes_on_when_the_depth_adds_steps(tmp_path):
+    events = [{"kind": "started"}, {"kind": "planned", "total": 10}]
+    for done, total in [(8, 10), (9, 100), (20, 100)]:
+        events.append({"kind": "progress", "done": done, "total": total})
+    found = shown(events, 0, tmp_path)
+    assert found[2].endswith("100 steps in all.") and "20 of 100 steps done" in found[3]

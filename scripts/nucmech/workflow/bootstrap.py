@@ -16,7 +16,16 @@ from nucmech.workflow.sources import Sources
 Bundled = Callable[[str], str]
 
 # With all that they import, these are the modules that the files in rules/ use.
-SNAKEFILE_MODULES = ("host", "input_files", "pages", "params", "record", "resources", "start")
+SNAKEFILE_MODULES = (
+    "checkpoint",
+    "host",
+    "input_files",
+    "pages",
+    "params",
+    "record",
+    "resources",
+    "start",
+)
 _OUTLINE_CACHE = Path(".snakemake/nucmech/outlines")
 
 

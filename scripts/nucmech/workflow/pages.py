@@ -80,7 +80,7 @@ class Figures:
 
 def _is_drawn(figure: _Figure, wildcards: dict[str, str], steps: Steps) -> bool:
     if "model" in wildcards:
-        return wildcards["model"] in steps.models
+        return wildcards["model"] in steps.drawn_models
     if figure.section == "Interactions":
         return wildcards["dataset"] in steps.interactions
     if figure.section == "Paper":

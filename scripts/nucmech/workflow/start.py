@@ -19,6 +19,8 @@ from nucmech.workflow.needs import check_packages
 from nucmech.workflow.plan import Plan
 from nucmech.workflow.record import env_pins, pip_name
 from nucmech.workflow.refusal import message_alone
+from nucmech.workflow.steps import Steps
+from nucmech.workflow.training import choose_training
 
 _MATCHES_NOTHING = "(?!)"
 
@@ -40,9 +42,11 @@ def guard_run(plan: Plan, workflow: Any, host: Host, bundled: Bundled) -> None:
             check_folders(workflow)
 
     def start_run() -> None:
-        pending = {job.rule.name for job in workflow.dag.needrun_jobs()}
+        pending = _pending_rules(plan, workflow, host)
+        _, on_models = choose_training(plan.config)  # These are shown if a model is fitted.
         for note in plan.notes:
-            logger.warning(f"{NOTE}{note}")
+            if note not in on_models:
+                logger.warning(f"{NOTE}{note}")
         with message_alone():
             # With conda, containers or modules, jobs do not use this Python's packages.
             if not workflow.deployment_settings.deployment_method:
@@ -53,6 +57,17 @@ def guard_run(plan: Plan, workflow: Any, host: Host, bundled: Bundled) -> None:
                 _lock_results(plan)
 
     logger.addHandler(_BeforeFirstJob(workflow, start_run))
+
+
+def _pending_rules(plan: Plan, workflow: Any, host: Host) -> set[str]:
+    """Those with jobs to run, and the fits that a whole run may add when it knows the depth."""
+    jobs = list(workflow.dag.needrun_jobs())
+    pending = {job.rule.name for job in jobs}
+    page = host.prefixed(f"{plan.results}/index.html")
+    if any(job.is_checkpoint for job in jobs) and any(page in job.output for job in jobs):
+        models = {host.prefixed(f"{plan.results}/models/{m}.json") for m in Steps(plan).models}
+        pending |= {rule.name for rule in workflow.rules if models.intersection(rule.output)}
+    return pending
 
 
 class _BeforeFirstJob(logging.Handler):

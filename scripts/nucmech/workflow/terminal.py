@@ -39,6 +39,7 @@ class Terminal:
         self._has_jobs = False
         self._rule_of_job: dict[int, str] = {}
         self._last_finished_rule = ""
+        self._total = 0
         self._progress_shown = 0  # out of _PROGRESS_LINES
         self._warnings: set[str] = set()
         self._failures: dict[int, Event] = {}
@@ -56,6 +57,7 @@ class Terminal:
                 self._printed.clear()  # So far, only Snakemake's greeting.
             case "planned":
                 self._has_jobs = True
+                self._total = event["total"]
                 yield f"Running {event['total']} steps."
             case "job started":
                 self._rule_of_job[event["job"]] = event["rule"]
@@ -107,6 +109,10 @@ class Terminal:
 
     def _progress(self, done: int, total: int) -> Iterator[str]:
         progress = done * _PROGRESS_LINES // total
+        if self._total and total != self._total:  # The maps' depth has settled which steps follow.
+            self._total = total
+            self._progress_shown = progress
+            yield f"The maps are read. The run has {total} steps in all."
         if progress > self._progress_shown:
             self._progress_shown = progress
             yield f"{self._clock()}  {done:>3} of {total} steps done  ({self._last_finished_rule})"

@@ -8,6 +8,14 @@ from nucmech.workflow.config import Config, nearest
 
 # The shipped composition term, which `intrinsic` builds on, was measured for this footprint.
 _INTRINSIC_FOOTPRINT = 147
+# The section of the config whose `train_on` names each method's data sets.
+_SECTIONS = {
+    "words": "sequence",
+    "barriers": "barriers",
+    "likelihood": "learned",
+    "network": "neural",
+    "rotation": "intrinsic",
+}
 
 
 def choose_training(config: Config) -> tuple[dict[str, list[str]], list[str]]:
@@ -19,19 +27,26 @@ def choose_training(config: Config) -> tuple[dict[str, list[str]], list[str]]:
     libraries = [name for name in entries if name not in maps]
     in_vitro = [name for name in maps if entries[name]["condition"] == "in_vitro"]
     in_vivo = [name for name in maps if entries[name]["condition"] == "in_vivo"]
+
+    def plain(names: list[str]) -> list[str]:
+        """Enriched maps are a last resort, for a model that is asked for by name."""
+        return [name for name in names if not entries[name]["enriched"]] or names
+
     # What `train_on` names, or else the first data set that suits. The network takes all of a kind.
+    in_vivo_first = plain(in_vivo + in_vitro)
+    of_one_kind = [name for name in in_vivo_first if name in in_vivo] or in_vivo_first
     by_method = {
-        "words": _chosen(config, "sequence", maps) or (in_vitro + in_vivo)[:1],
-        "barriers": _chosen(config, "barriers", maps) or in_vivo[:1],
-        "likelihood": _chosen(config, "learned", maps) or (in_vivo + in_vitro)[:1],
-        "network": _chosen(config, "neural", maps) or in_vivo or in_vitro,
-        "rotation": _chosen(config, "intrinsic", list(entries)) or libraries,
+        "words": _chosen(config, "words", maps) or plain(in_vitro + in_vivo)[:1],
+        "barriers": _chosen(config, "barriers", maps) or plain(in_vivo)[:1],
+        "likelihood": _chosen(config, "likelihood", maps) or in_vivo_first[:1],
+        "network": _chosen(config, "network", maps) or of_one_kind,
+        "rotation": _chosen(config, "rotation", list(entries)) or libraries,
     }
     if not config["steps"]["neural"]:
         del by_method["network"]
     _check_intrinsic([entries[name] for name in by_method["rotation"]], config["footprint"])
 
-    marked_with_phi = [name for name in in_vivo if entries[name]["with_phi"]]
+    marked_with_phi = [name for name in plain(in_vivo) if entries[name]["with_phi"]]
     fits_barriers = bool(config["genes"] and by_method["barriers"])
     training = {}
     for model in possible_models(MODELS, config):
@@ -44,7 +59,7 @@ def choose_training(config: Config) -> tuple[dict[str, list[str]], list[str]]:
             continue
         if datasets:
             training[model] = datasets
-    has_notes = maps and config["steps"]["models"]
+    has_notes = config["steps"]["models"] and any(not entries[name]["enriched"] for name in maps)
     return training, _notes(config, by_method, in_vivo) if has_notes else []
 
 
@@ -76,10 +91,16 @@ def _notes(config: Config, by_method: dict[str, list[str]], in_vivo: list[str]) 
     return notes
 
 
-def _chosen(config: Config, section: str, datasets: list[str]) -> list[str]:
-    """Those of `datasets` that a section's `train_on` names."""
-    given = config[section]["train_on"] or []
-    names = [given] if isinstance(given, str) else list(given)
+def named_for(config: Config, method: str) -> list[str]:
+    """What a method's `train_on` names."""
+    given = config[_SECTIONS[method]]["train_on"] or []
+    return [given] if isinstance(given, str) else list(given)
+
+
+def _chosen(config: Config, method: str, datasets: list[str]) -> list[str]:
+    """The same, each of which must be among `datasets`."""
+    section = _SECTIONS[method]
+    names = named_for(config, method)
     for name in names:
         if name not in datasets:
             hint = nearest(name, datasets)
