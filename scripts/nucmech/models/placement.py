@@ -64,7 +64,7 @@ def _place_in_pieces(
     """From the density alone, since that, unlike the energies, tells of the DNA beyond a cut."""
     offset = dyad_offset(footprint)
     end_of_dyads = offset + densities.lengths[name] - footprint + 1
-    starts = [np.empty(0, np.int64)]
+    starts: list[Ints] = [np.empty(0, np.int64)]
     probabilities: list[Floats] = [np.empty(0)]
     first_free_dyad = offset
     for run_start, run_end in predicted:
