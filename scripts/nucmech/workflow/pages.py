@@ -103,9 +103,8 @@ def summary_tables(plan: Plan, steps: Steps) -> list[ShownTable]:
     return [*_scores_and_claims(plan, steps), *_quality_tables(plan, "Quality of")]
 
 
-def index_tables(plan: Plan, steps: Steps | None = None) -> list[ShownTable]:
+def index_tables(plan: Plan, steps: Steps) -> list[ShownTable]:
     """Those of index.html."""
-    steps = steps or Steps(plan)
     tables = _quality_tables(plan, "Measures of")
     kinds = ["summary", "groups", "barriers"] if plan.has_genes else ["summary", "groups"]
     for name in plan.comparisons:
