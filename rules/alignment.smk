@@ -18,12 +18,12 @@ rule index_genome:
         f"{RESULTS}/benchmarks/index_genome/{{sequence}}.tsv"
     wildcard_constraints:
         sequence=one_of(["genome", *(f"templates/{name}" for name in PLAN.libraries)]),
-    localrule: COST.is_brief("compare")
+    localrule: COST.is_brief("index_genome")
     conda:
         "../envs/align.yaml"
     threads: 1
     resources:
-        **COST.resources("compare"),
+        **COST.resources("index_genome"),
     params:
         code=code_digest("alignment/index_genome"),
     script:

@@ -46,9 +46,10 @@ COSTS = {
     "theory": Cost(base_mb=900, base_seconds=20),
     "simulate": Cost(mb_per_mbp=1, mb_per_longest_mbp=17, seconds_per_mbp=2),
     "read_genome": Cost(seconds_per_input_mb=0.05),
+    "index_genome": Cost(mb_per_mbp=19, seconds_per_mbp=1),
     "align": Cost(
         base_mb=1000,
-        mb_per_mbp=6,
+        mb_per_mbp=3,
         base_seconds=30,
         seconds_per_mbp=3,
         seconds_per_input_mb=5,
@@ -62,7 +63,7 @@ COSTS = {
     "fit_molecules": Cost(
         base_mb=2000, mb_per_input_mb=5, base_seconds=120, seconds_per_input_mb=10
     ),
-    "preprocess": Cost(mb_per_longest_mbp=5, seconds_per_mbp=0.5, split=True, threaded=True),
+    "preprocess": Cost(seconds_per_mbp=0.5, split=True, threaded=True),
     "infer": Cost(seconds_per_mbp=0.2, split=True, threaded=True),
     "infer_with_phi": Cost(base_mb=900, seconds_per_mbp=4, split=True, threaded=True),
     "estimate_phi": Cost(base_mb=1000, base_seconds=10, seconds_per_mbp=6, cap_mbp=12),

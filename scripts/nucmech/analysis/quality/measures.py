@@ -116,7 +116,7 @@ class Measures:
         its variance at one, whatever the units and however many reads are PCR copies.
         """
         step = self.data.bin_bp
-        coverage = [np.empty(0)]
+        coverage: list[Floats] = [np.empty(0)]
         squares = Total(0.0, 0)
         for values in self._sampled(replicate):
             coverage.append(window_sums(values, self.data.footprint)[:: self.data.footprint])

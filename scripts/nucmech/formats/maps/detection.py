@@ -96,7 +96,11 @@ def _read_text(
         yield _understood(path, options, "per-template", "a value for each base", _IN_ORDER)
         yield from read_per_record(path)
     elif table.top[0].startswith(("@", ">")):
-        raise fault(path, "this is FASTQ or FASTA, not a map. Align the reads, and give the BAM.")
+        raise fault(
+            path,
+            "this is FASTQ or FASTA, not a map. The workflow aligns FASTQ; if an address does not "
+            "end as such a file does, give it as {url: ..., name: reads.fastq.gz}.",
+        )
     elif is_chv(table):
         yield _understood(path, options, ".chv", "chromosome, start, end, values", ONE_BASED)
         yield from read_chv(table)
