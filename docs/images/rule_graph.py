@@ -14,14 +14,16 @@ import yaml
 ROOT = Path(__file__).resolve().parents[2]
 MAP = {"name": "map", "condition": "in_vivo", "signal": "fragments", "files": ["file"]}
 LIBRARY = MAP | {"name": "library", "signal": "dyads", "templates": "file"}
+FASTQ = MAP | {"name": "fastq", "signal": "reads", "files": [{"name": "reads.fastq"}]}
 # What the demo lacks. Only the graph is built, so an empty file serves for every input.
 OWN_DATA = {
     "name": "own",
     "genome": {"name": "genome.fa"},
     "genes": "file",
-    "datasets": [MAP, LIBRARY],
+    "datasets": [MAP, LIBRARY, FASTQ],
     "sites": [{"name": "sites", "file": "file"}],
     "exclude": ["file"],
+    "only": ["file"],
     "sequence": {"from": "in_vitro"},
     "predict": {"models": ["intrinsic"]},
     "steps": {"neural": True},
@@ -35,7 +37,7 @@ def rules_by_stage() -> dict[str, list[str]]:
     stages = {}
     for stage in re.findall(r'include: "rules/(\w+)', (ROOT / "Snakefile").read_text()):
         text = (ROOT / f"rules/{stage}.smk").read_text()
-        stages[stage] = re.findall(r"^ *rule (\w+):", text, re.MULTILINE)
+        stages[stage] = re.findall(r"^ *(?:rule|checkpoint) (\w+):", text, re.MULTILINE)
     stages[TARGETS].append("all")
     return stages
 

@@ -158,7 +158,7 @@ def test_the_manual_gives_each_layer_what_it_rests_on():
 
 def test_the_graph_has_every_rule_and_an_arrow_at_each():
     text = "".join(file.read_text() for file in [ROOT / "Snakefile", *ROOT.glob("rules/*.smk")])
-    rules = set(re.findall(r"^ *rule (\w+):", text, re.MULTILINE))
+    rules = set(re.findall(r"^ *(?:rule|checkpoint) (\w+):", text, re.MULTILINE))
     picture = html.unescape((ROOT / "docs/images/rules.svg").read_text())
     arrows = re.findall(r"<title>(\w+)->(\w+)</title>", picture)
     assert set(chain(*arrows)) == rules, "run python docs/images/rule_graph.py"

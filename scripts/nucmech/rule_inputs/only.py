@@ -8,14 +8,12 @@ from nucmech.genome.masks import MaskTrack, excluded_by_chromosome, outside
 from nucmech.genome.preprocessing import Map
 from nucmech.genome.tiles import Tile
 from nucmech.genome.tracks import JointlyMasked
+from nucmech.rule_inputs.regions import read_tiles
 
 
 def regions_by_chromosome(path: str) -> dict[str, list[Tile]]:
-    from nucmech.store.tables import read_table  # pandas is slow to load, and seldom needed
-
-    table = read_table(path)
     by_chrom = defaultdict(list)
-    for region in map(Tile, table["chromosome"], table["start"].tolist(), table["end"].tolist()):
+    for region in read_tiles(path):
         by_chrom[region.chrom].append(region)
     return dict(by_chrom)
 

@@ -12,13 +12,13 @@ def excluded_regions(inputs: Any, typed: Iterable[str], lengths: Mapping[str, in
     """`inputs` has the tables `excluded` and `only`, each of which may be empty."""
     excluded = read_typed_regions(typed, lengths, "exclude")
     if inputs.excluded:
-        excluded += _read_tiles(inputs.excluded)
+        excluded += read_tiles(inputs.excluded)
     if inputs.only:
-        excluded += outside(_read_tiles(inputs.only), lengths)
+        excluded += outside(read_tiles(inputs.only), lengths)
     return excluded
 
 
-def _read_tiles(path: str) -> list[Tile]:
+def read_tiles(path: str) -> list[Tile]:
     from nucmech.store.tables import read_table  # pandas is slow to load, and seldom needed
 
     table = read_table(path)
