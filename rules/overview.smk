@@ -15,30 +15,24 @@ SAMPLE_TABLES = {
 }
 # A replicate's track holds the notes on its file.
 DATASET_OF_TRACK = {track: name for name in PLAN.entries for track in replicate_tracks(name)}
-
-
-def files_of_samples():
-    files = {f"read {name}": replicate_tracks(name) for name in SAMPLED}
-    for name in PLAN.maps:
-        files[f"depth {name}"] = f"{WORK}/depth/{name}.json"
-        files[f"density {name}"] = track_parts(name, "density")
-        files[f"quality {name}"] = f"{RESULTS}/tables/quality/{name}.tsv"
-    for name in PLAN.molecules:
-        numbers = PLAN.replicate_numbers(name)
-        files[f"molecules {name}"] = [f"{WORK}/molecules/{name}/{n}.npz" for n in numbers]
-    return files
-
-
-def notes_for_page(wildcards):
-    """Advice on models that the user never named is for the terminal alone."""
-    _, on_models = choose_training(config)
-    return [*(note for note in PLAN.notes if note not in on_models), *skipped_steps(wildcards)]
+# Advice on models that the user never named is for the terminal alone.
+_, NOTES_ON_MODELS = choose_training(config)
+NOTES_ON_DATA = [note for note in PLAN.notes if note not in NOTES_ON_MODELS]
 
 
 rule compare_samples:
     """Measure every replicate, mark the outliers, and cluster them all."""
     input:
-        **files_of_samples(),
+        **{f"read {name}": replicate_tracks(name) for name in SAMPLED},
+        **{f"depth {name}": f"{WORK}/depth/{name}.json" for name in PLAN.maps},
+        **{f"density {name}": track_parts(name, "density") for name in PLAN.maps},
+        **{f"quality {name}": f"{RESULTS}/tables/quality/{name}.tsv" for name in PLAN.maps},
+        **{
+            f"molecules {name}": [
+                f"{WORK}/molecules/{name}/{number}.npz" for number in PLAN.replicate_numbers(name)
+            ]
+            for name in PLAN.molecules
+        },
     output:
         **SAMPLE_TABLES,
     log:
@@ -122,7 +116,7 @@ rule render_index:
         roles=[*READING_NOTES, *DATASET_OF_TRACK.values()],
         tables=lambda w: [(table.section, table.heading) for table in shown_tables(w)],
         figures=FIGURES.captions(bundled),
-        notes=notes_for_page,
+        notes=lambda w: [*NOTES_ON_DATA, *skipped_steps(w)],
         logged=lambda w: [
             *PLAN.entries,
             *steps().models,
