@@ -11,10 +11,6 @@ from nucmech.workflow.bootstrap import Bundled
 from nucmech.workflow.plan import Plan
 from nucmech.workflow.steps import Steps
 
-INDEX_OPENING = (
-    "A run of nucmech. Energies are in kT: 1 kT more makes a nucleosome 2.7 times less likely."
-)
-
 
 class _Figure(NamedTuple):
     png: str  # with the rule's wildcards
