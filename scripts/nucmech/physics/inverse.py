@@ -19,6 +19,7 @@ from nucmech.compiled import kernel
 from nucmech.errors import ConvergenceError, InputError
 from nucmech.physics._anderson import Anderson
 from nucmech.physics._checks import as_vector, checked_minimum, checked_phi
+from nucmech.physics.fluid import homogeneous_fluid
 from nucmech.physics.forward import equilibrium, occupancy, sums_ahead
 
 log = logging.getLogger(__name__)
@@ -32,6 +33,7 @@ _PIECE_FLANK_FOOTPRINTS = 12
 _FLANK_FOOTPRINTS = 40
 _DAMPING = 0.7
 _LARGEST_STEP = 5.0
+_DENSEST_FLUID = 0.9
 _LEAST_FREE = float(np.finfo(float).eps)
 _TINY = float(np.finfo(float).tiny)
 
@@ -59,17 +61,20 @@ def invert_within(
     # Nothing acts across an empty run as long as a nucleosome and Phi, so longer ones are cut.
     is_kept = occupancy(density, footprint + len(phi))[: len(density)] > 0
     energy = np.full(len(density), np.inf)
-    energy[is_kept] = _invert_in_pieces(density[is_kept], phi, footprint, tolerance)
+    if is_kept.any():
+        energy[is_kept] = _invert_in_pieces(density[is_kept], phi, footprint, tolerance)
     return energy
 
 
 def _invert_in_pieces(density: Floats, phi: Floats, footprint: int, tolerance: float) -> Floats:
     flank = _PIECE_FLANK_FOOTPRINTS * footprint
+    guess = _first_guess(density, phi, footprint)
     energy = np.empty(len(density))
     for start in range(0, len(density), PIECE_BP):
         first = max(start - flank, 0)
         end = start + PIECE_BP
-        piece = _iterate(density[first : end + flank], phi, footprint, tolerance)
+        flanked = slice(first, end + flank)
+        piece = _iterate(density[flanked], phi, footprint, tolerance, guess[flanked].copy())
         energy[start:end] = piece[start - first : end - first]
     if len(density) > PIECE_BP:
         return _iterate(density, phi, footprint, tolerance, energy)
@@ -99,19 +104,30 @@ def _hard_rod_energy(density: Floats, footprint: int) -> Floats:
         return -np.log(density) - (crowding - np.log(free + density))
 
 
+def _first_guess(density: Floats, phi: Floats, footprint: int) -> Floats:
+    """The closed form, less what Phi adds to the mu of a homogeneous fluid that is as dense."""
+    mean = float(np.clip(density.mean(), _LEAST_FREE, _DENSEST_FLUID / footprint))
+    closed_form = _hard_rod_energy(density, footprint)
+    try:
+        with_phi = homogeneous_fluid(density=mean, phi=phi, footprint=footprint)
+    except InputError:  # Phi allows no fluid so dense.
+        return closed_form
+    without_phi = homogeneous_fluid(density=mean, footprint=footprint)
+    return closed_form - (with_phi.mu - without_phi.mu)
+
+
 def _free(density: Floats, footprint: int) -> Floats:
     return np.maximum(1 - occupancy(density, footprint)[: len(density)], _LEAST_FREE)
 
 
 def _iterate(
-    target: Floats, phi: Floats, footprint: int, tolerance: float, guess: Floats | None = None
+    target: Floats, phi: Floats, footprint: int, tolerance: float, energy: Floats
 ) -> Floats:
-    """Correct the energy by the hard-rod inverse of what is still wrong."""
+    """Correct `energy`, in place, by the hard-rod inverse of what is still wrong."""
     allowed = target > 0
     free = _free(target, footprint)
     target_room = free + target
     target_inverse_crowding = free / target_room
-    energy = _hard_rod_energy(target, footprint) if guess is None else guess
     mixer = Anderson(np.sqrt(target), _LARGEST_STEP)
     own = np.empty(len(target))
     crowding = np.empty(len(target))
