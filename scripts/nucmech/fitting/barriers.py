@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,31 +11,26 @@ from scipy.optimize import OptimizeResult, least_squares
 
 from nucmech.arrays import Floats
 from nucmech.errors import ConvergenceError, InputError
-from nucmech.genome.genes import ANCHORS, Anchor, GeneEnds, Genes
+from nucmech.fitting.metagenes import padded_tiles, predicted_metagenes, predicted_windows
+from nucmech.genome.genes import ANCHORS, Anchor, Genes
 from nucmech.genome.metagene import (
-    FLANK,
     OFFSETS,
-    average,
     covered,
-    cut_windows,
     gene_windows,
     metagene,
     relative,
 )
 from nucmech.genome.tiles import Tile, spread, tiles, with_data
 from nucmech.genome.tracks import Track
-from nucmech.models.model import Model, Region, Scope
+from nucmech.models.model import Model, Scope
 from nucmech.models.prediction import energy_moments
 from nucmech.models.terms.barriers import Barrier, GeneBarriers
 from nucmech.parallel import thread_map
-from nucmech.physics.forward import equilibrium
 from nucmech.settings import BarrierFit
 
 _PIECE_BP = 1 << 17
-# Keeps a piece's artificial walls away from its genes.
-_MARGIN_BP = 4000
 _COST_TOLERANCE = 1e-4
-# As a share of a parameter's scale. A smaller step would not show in float32 windows.
+# As a share of a parameter's scale.
 _DIFFERENCE_STEP = 0.01
 _FIRST_HEIGHT_KT = 2.0
 _FIRST_OFFSET_WITHIN_BP = 150
@@ -53,15 +48,6 @@ _RANGES = {
     "height": _Range(low=0.0, high=30.0, scale=1.0),
     "offset": _Range(low=-400.0, high=400.0, scale=20.0),
 }
-
-
-@dataclass(frozen=True)
-class _PaddedTile:
-    """A tile with its margins, and the gene ends that lie in the tile itself."""
-
-    region: Region
-    sequence_energy: Floats
-    sites: dict[Anchor, GeneEnds]
 
 
 class FittedBarriers(NamedTuple):
@@ -114,7 +100,6 @@ def fit_barrier_model(
         return FittedBarriers(model_for([]), free, {}, lambda track: np.empty(0))
 
     chosen = _training_tiles(sequence, genes, observed, training, settings.training_bp)
-    pieces = [_piece(base, sequence, genes, tile) for tile in chosen]
     windows = {anchor: gene_windows(observed, genes, anchor, chosen) for anchor in ANCHORS}
     usable = {anchor: covered(windows[anchor].values) for anchor in ANCHORS}
     anchors = [anchor for anchor in ANCHORS if usable[anchor].any()]
@@ -123,6 +108,7 @@ def fit_barrier_model(
             "no gene on the training chromosomes is covered by the map, so barriers cannot be "
             "fitted. Check `genes` and `holdout`, or fix the barriers in the config."
         )
+    pieces = padded_tiles(base, sequence, genes, chosen, usable)
     targets = {anchor: metagene(windows[anchor].values).profile for anchor in anchors}
 
     def less_targets(profiles: dict[Anchor, Floats]) -> Floats:
@@ -132,14 +118,10 @@ def fit_barrier_model(
     # The Jacobian starts where the last residuals were taken.
     @lru_cache(maxsize=1)
     def predicted(*values: float) -> dict[Anchor, Floats]:
-        """The relative occupancy [gene, offset] of the usable genes."""
-        model = model_for(values)
-        parts = thread_map(lambda piece: _predicted_windows(model, piece), pieces, threads)
-        rows = {anchor: np.concatenate([part[anchor] for part in parts]) for anchor in anchors}
-        return {anchor: relative(rows[anchor][usable[anchor]]) for anchor in anchors}
+        return predicted_metagenes(model_for(values), pieces, anchors, threads)
 
     def residuals(values: Floats) -> Floats:
-        return less_targets({anchor: average(rows) for anchor, rows in predicted(*values).items()})
+        return less_targets(predicted(*values))
 
     ranges = [_RANGES[parameter] for _, parameter in free]
     if solution is None:
@@ -157,10 +139,13 @@ def fit_barrier_model(
     # A gene's part of d is its own residual, less the genes' mean, over the number of genes.
     response = np.linalg.pinv(jacobian)
     influence: dict[str, Floats] = defaultdict(lambda: np.zeros(len(free)))
+    model = model_for(best)
+    parts = thread_map(lambda piece: predicted_windows(model, piece, np.nan), pieces, threads)
     for anchor, columns in zip(anchors, np.split(response, len(anchors), axis=1), strict=True):
         names = windows[anchor].names[usable[anchor]]
         seen = relative(windows[anchor].values[usable[anchor]])
-        by_gene = np.nan_to_num(seen - predicted(*best)[anchor])
+        expected = relative(np.concatenate([part[anchor] for part in parts], dtype=np.float32))
+        by_gene = np.nan_to_num(seen - expected)
         effects = (by_gene - by_gene.mean(axis=0)) @ columns.T / len(names)
         for name, effect in zip(names, effects, strict=True):
             influence[name] += effect
@@ -177,7 +162,7 @@ def fit_barrier_model(
         "genes": int(max(rows.sum() for rows in usable.values())),
         "fitted": [f"{anchor} {parameter}" for anchor, parameter in free],
     }
-    model = replace(model_for(best), trained_on=base.trained_on | facts)
+    model = replace(model, trained_on=base.trained_on | facts)
     return FittedBarriers(model, free, dict(influence), refit)
 
 
@@ -258,22 +243,3 @@ def _first_guess(parameter: str, target: Floats | None) -> float:
     near = np.abs(OFFSETS) <= _FIRST_OFFSET_WITHIN_BP
     deepest = np.nan_to_num(target[near], nan=np.inf).argmin()
     return float(OFFSETS[near][deepest])
-
-
-def _piece(base: Model, sequence: Track, genes: Genes, tile: Tile) -> _PaddedTile:
-    chrom, start, end = tile
-    first = max(start - _MARGIN_BP, 0)
-    last = min(end + _MARGIN_BP, sequence.lengths[chrom])
-    region = Region(sequence, genes, chrom, first, last)
-    sites = {anchor: genes.ends(anchor, chrom).within(start, end) for anchor in ANCHORS}
-    return _PaddedTile(region, base.binding_energy(region), sites)
-
-
-def _predicted_windows(model: Model, piece: _PaddedTile) -> dict[Anchor, Floats]:
-    """The occupancy [gene, offset] around the piece's gene ends."""
-    barriers = model.terms[-1]
-    energy = piece.sequence_energy + barriers.energy(piece.region, model.footprint) - model.mu
-    occupancy = equilibrium(*model.solver_arguments(energy)).occupancy[: len(piece.region)]
-    padded = np.pad(occupancy.astype(np.float32), FLANK, constant_values=np.nan)
-    first = piece.region.start - FLANK
-    return {anchor: cut_windows(padded, first, sites) for anchor, sites in piece.sites.items()}
