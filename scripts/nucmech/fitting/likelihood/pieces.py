@@ -152,7 +152,8 @@ def _without_long_masks(data: TrainingData, tiles: list[Tile], most_bp: int) -> 
 
 
 def _is_unmasked(data: TrainingData, tile: Tile) -> Bools:
-    return np.isfinite([one.mask.read(*tile) for one in data.maps]).any(axis=0)
+    unmasked: Bools = np.logical_or.reduce([np.isfinite(one.mask.read(*tile)) for one in data.maps])
+    return unmasked
 
 
 def _piece(data: TrainingData, tile: Tile) -> TrainingPiece | None:
