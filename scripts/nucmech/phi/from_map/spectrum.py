@@ -19,7 +19,7 @@ from itertools import product
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import cho_factor, cho_solve
-from scipy.optimize import OptimizeResult, least_squares
+from scipy.optimize import OptimizeResult, approx_fprime, least_squares
 
 from nucmech.arrays import Bools, Floats
 from nucmech.phi.from_map import family
@@ -43,6 +43,9 @@ _OCCUPANCY_SD = 0.03
 _PRESSURE_RANGE_KT_PER_FOOTPRINT = (0.3, 20.0)
 _REFINED_GRID_POINTS = 3
 _MOST_EVALUATIONS = 30
+_TYPICAL_CHANGE = np.append(family.TYPICAL_CHANGE, 0.5)
+# As a share of a typical change. scipy's own step is so small that it measures the rounding in U.
+_DIFFERENCE_STEP = 1e-4
 
 # A ripple's line is this many times as high as all that lies outside its own few frequencies.
 _RIPPLE_CONTRAST = 10
@@ -157,11 +160,13 @@ class EchoModel:
 
     def refit(self, start: Floats, power: Floats) -> OptimizeResult:
         """The nearest best fit to `power`. Its `success` is false if it ran out of steps."""
+        steps = _DIFFERENCE_STEP * _TYPICAL_CHANGE
         return least_squares(
             self._residuals,
             start,
+            jac=lambda parameters, power: approx_fprime(parameters, self._residuals, steps, power),
             bounds=self._bounds,
-            x_scale=np.append(family.TYPICAL_CHANGE, 0.5),
+            x_scale=_TYPICAL_CHANGE,
             ftol=1e-5,
             max_nfev=_MOST_EVALUATIONS,
             args=(power,),
