@@ -56,6 +56,10 @@ def compared_files(comparison):
     return files
 
 
+def are_enriched(wildcards):
+    return [PLAN.entries[name]["enriched"] for name in PLAN.compared(wildcards.comparison)]
+
+
 wildcard_constraints:
     dataset=one_of(PLAN.on_genome),
     comparison=one_of(PLAN.comparisons),

@@ -16,10 +16,6 @@ CHANGES_AT_GENES = {
 }
 
 
-def are_enriched(wildcards):
-    return [PLAN.entries[name]["enriched"] for name in PLAN.compared(wildcards.comparison)]
-
-
 rule compare_nucleosomes:
     """Test each nucleosome for a shift, and for a change in occupancy or fuzziness."""
     input:

@@ -35,7 +35,7 @@ class Layout(NamedTuple):
         return {
             role: column
             for role, column in self._asdict().items()
-            if role not in ("first_base", "format") and column is not None
+            if role not in ("summit_at_start", "first_base", "format") and column is not None
         }
 
     @property
