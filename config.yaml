@@ -123,7 +123,7 @@ learned:  # docs/learned.md shows how these were chosen
   cutting_bias: true  # fit MNase's preference apart, so that it stays out of the energies
   motifs: 32  # binding sites to look for; 0 leaves word energies alone
   penalty: 3  # on the squared parameters; raise it if held-out scores fall far below training ones
-  passes: 20  # over the training data; time grows in proportion
+  passes: 10  # over the training data; time grows in proportion
 
 neural:  # with steps: {neural: true}; docs/neural.md shows how these were chosen
   train_on: null  # a data set or a list; null is all the in vivo ones, or else all
