@@ -63,7 +63,7 @@ def analyse(data: Map, genes: Genes, sites: pd.DataFrame, folder: Path) -> Outco
         "site": around_sites["occupancy"].to_numpy(),
     }
     spacing = Measures(data, density, density.notes, genes, depth, recipe).spacing
-    calls = call_table(data, density, depth.fewest_reads_in_a_call(data.footprint))
+    calls = call_table(data, density, depth.least_call)
     origins = dict(zip(lengths, np.cumsum([0, *lengths.values()]), strict=False))
     places = (calls["dyad"] + calls["chromosome"].map(origins)).to_numpy(np.int64)
     return Outcome(depth.depth or 0, profiles, spacing.repeat_length, spacing.error, places)

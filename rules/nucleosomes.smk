@@ -41,6 +41,7 @@ rule describe_genes:
         replicates=lambda w: replicate_tracks(w.dataset),
         density=track_parts("{dataset}", "density"),
         calls=f"{RESULTS}/tables/{{dataset}}.nucleosomes.bed",
+        depth=f"{WORK}/depth/{{dataset}}.json",
         genes=GENES,
     output:
         table=f"{RESULTS}/tables/{{dataset}}.genes.tsv",

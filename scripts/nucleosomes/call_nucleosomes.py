@@ -16,6 +16,5 @@ with job(snakemake):
     params = snakemake.params
     data = pool_replicates(inputs.replicates, params.signal, params.footprint)
     depth, _ = read_depth(inputs.depth)
-    fewest_reads = depth.fewest_reads_in_a_call(params.footprint)
-    calls = call_table(data, TrackFile(inputs.density), fewest_reads)
+    calls = call_table(data, TrackFile(inputs.density), depth.least_call)
     write_calls(snakemake.output.bed, calls, params.footprint)

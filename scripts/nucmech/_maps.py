@@ -105,7 +105,7 @@ def call_nucleosomes(
         the spread of its dyads in bp; and `uncertainty`, the error of its place in bp.
     """
     (found,) = _as_maps([sample], genome, options)
-    fewest_reads = found._depth.fewest_reads_in_a_call(found._footprint)
+    fewest_reads = found._depth.least_call
     calls = call_table(found._data, found._density, fewest_reads)
     return _as_intervals(calls, found._footprint)
 

@@ -33,7 +33,9 @@ def assess(*replicates, enriched=False, asked=None, **notes):
     tracks = [ArrayTrack({"a": values, "chrM": np.zeros(900)}) for values in replicates]
     data = Map(PooledTrack(tracks), 147, replicates=tracks, notes=[NOTES | notes] * len(tracks))
     depth = measure_depth(data, [], enriched)
-    recipe = choose_recipe(plan().config["preprocessing"] | (asked or {}), depth, 147)
+    recipe = choose_recipe(
+        plan(genome="genome.fa").config["preprocessing"] | (asked or {}), depth, 147
+    )
     prepared = {chrom: prepare(data, chrom, [], recipe) for chrom in data.signal.lengths}
     density = ArrayTrack({chrom: result.density for chrom, result in prepared.items()})
     preparing = {chrom: result.found.notes() for chrom, result in prepared.items()}
@@ -64,7 +66,9 @@ def test_a_good_map_is_measured_and_gets_no_warning():
         ([1.0 * (np.arange(100_000) == 5000)], {"asked": {"drop_single_counts": True}}, "No chrom"),
         ([counts(0.1)], {"asked": {"drop_single_counts": True}}, "drop_single_counts removes"),
         ([counts(0.1), np.roll(counts(0.1, 1), 777)], {}, "disagree"),
-        ([counts(0.02)], {}, "single calls"),
+        ([counts(0.01)], {}, "Unmappable stretches under"),
+        ([counts(2)], {"enriched": True}, "repeat length mixes"),
+        ([counts(0.02)], {}, "Single calls"),
         ([counts(2)], {"alignment": {"reads": 9, "trimmed": 0, "aligned": 3}}, "Only 33%"),
     ],
 )
@@ -126,5 +130,7 @@ def test_a_first_peak_buried_in_a_slope_gives_way_to_the_later_peaks():
     slope = 0.3 * np.exp(-((lags / 130) ** 2)) + 0.05 * np.exp(-lags / 900)
     curve = slope + 0.02 * np.exp(-lags / 600) * np.cos(2 * np.pi * lags / 191)
     assert not abs(repeat_length(curve, 147) - 191) < 5
-    assert choose_estimate(curve, 147, 1e6)(curve) == pytest.approx(191, abs=1)
-    assert choose_estimate(slope, 147, 1e12) is None
+    assert choose_estimate(curve, np.full(len(lags), 1e6), 147)(curve) == pytest.approx(191, abs=1)
+    assert choose_estimate(slope, np.full(len(lags), 1e12), 147) is None
+    in_short_regions = 1e6 * np.maximum(1 - lags / 220, 0)
+    assert choose_estimate(curve - slope, in_short_regions, 147) is None

@@ -16,7 +16,7 @@ from nucmech.genome.tiles import TILE_BP, Tile
 from nucmech.genome.tracks import ArrayTrack
 from project import plan
 
-DEFAULTS = plan().config["preprocessing"]
+DEFAULTS = plan(genome="genome.fa").config["preprocessing"]
 
 
 def poisson(rate, size=None):
@@ -60,6 +60,14 @@ def test_units_and_pcr_copies_do_not_make_a_shallow_map_look_deep(form):
     }[form]
     depth = measure_depth(Map(ArrayTrack({"c": values}), 147, **kind), [], False)
     assert choose_recipe(DEFAULTS, depth, 147).gap == pytest.approx(20 / 0.005, rel=0.1)
+    if form != "copied":
+        assert depth.depth == pytest.approx(0.005, rel=0.05) and not depth.resolves_nucleosomes(147)
+
+
+def test_a_deep_track_in_other_units_has_no_depth():
+    values = np.random.default_rng(0).gamma(1, size=50_000) * (poisson(0.03, 50_000) > 0)
+    depth = measure_depth(Map(ArrayTrack({"c": values}), 147, raw_counts=False), [], False)
+    assert depth.depth is None and depth.least_call == 0
 
 
 def test_an_organelle_and_excluded_regions_do_not_count():
@@ -80,8 +88,10 @@ def test_peaks_are_pile_ups_unless_the_map_is_enriched():
     assert with_defaults(counts)[3].found.piled_up > 80 * len(truth)
     data, depth, _, prepared = with_defaults(counts, enriched=True)
     density = ArrayTrack({"c": prepared.density})
-    calls = call_table(data, density, depth.fewest_reads_in_a_call(147))
+    calls = call_table(data, density, depth.least_call)
     np.testing.assert_allclose(calls["dyad"], truth, atol=6)
+    rest = outside([Tile("c", at - 100, at + 100) for at in truth], data.signal.lengths)
+    assert measure_depth(data, rest, True).least_call == depth.least_call
 
 
 def test_reads_blurred_one_by_one_give_the_calls_of_the_dense_blur(monkeypatch):

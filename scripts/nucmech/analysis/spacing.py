@@ -15,6 +15,10 @@ _BLUR_BP = 10.0
 _LEAST_PEAK = 0.002
 _LEAST_STANDARD_ERRORS = 5
 _FEWEST_GROUPS = 5
+# For each base there must be so many pairs of bases two footprints apart, or the regions are too
+# short for the first peak; and so many at the longest lag, or they are too short for the others.
+_PAIRS_FOR_THE_FIRST_PEAK = 0.05
+_PAIRS_FOR_LATER_PEAKS = 0.25
 # The first peak counts as buried if it rises less than this share of the second.
 _BURIED = 0.9
 # In footprints: where the wave of later peaks is fitted from, and how fast it fades.
@@ -115,8 +119,7 @@ def measure_spacing(
     sums = np.array([_lag_sums(stretches, footprint) for stretches in groups])
     whole = sums.sum(axis=0)
     correlation = _correlation(whole)
-    bases = max(whole[1, 0], 1)
-    estimate = choose_estimate(correlation, footprint, bases / noise_bp**2, is_shallow)
+    estimate = choose_estimate(correlation, whole[1] / noise_bp**2, footprint, is_shallow)
     if estimate is None:
         return Spacing(correlation, np.nan, np.nan)
     error = np.nan
@@ -127,18 +130,23 @@ def measure_spacing(
 
 
 def choose_estimate(
-    correlation: Floats, footprint: int, bases: float, is_shallow: bool = True
+    correlation: Floats, pairs: Floats, footprint: int, is_shallow: bool = True
 ) -> Callable[[Floats], float] | None:
-    """How to read the repeat length off curves like this one, of so many independent bases.
+    """How to read the repeat length off curves like this one, with so many independent `pairs`
+    of bases at each lag.
 
     It is the lag of the first peak. But fuzzy nucleosomes bury that peak in the slope from lag 0,
     and it is then the period of the later peaks. None if the curve has neither.
     """
+    bases = pairs[2 * footprint]
+    if bases <= _PAIRS_FOR_THE_FIRST_PEAK * pairs[0]:
+        return None
     least_rise = max(_noise_limit(bases), 0 if is_shallow else _LEAST_PEAK)
     first = _rise(correlation, np.arange(footprint // 2, 2 * footprint)).max()
     second = _rise(correlation, np.arange(round(1.6 * footprint), 4 * footprint)).max()
     has_first_peak = np.isfinite(_peak(correlation, footprint, least_rise))
-    if not has_first_peak or first < _BURIED * second:
+    has_later_peaks = pairs[-1] >= _PAIRS_FOR_LATER_PEAKS * pairs[0]
+    if has_later_peaks and (not has_first_peak or first < _BURIED * second):
         period, strength = _wave(correlation, footprint)
         is_clear = strength * np.sqrt(bases) >= _LEAST_STANDARD_ERRORS and second > least_rise / 2
         if is_clear and np.isfinite(period):
@@ -163,11 +171,6 @@ def _wave(correlation: Floats, footprint: int) -> tuple[float, float]:
     if best in (0, len(periods) - 1):
         return np.nan, 0.0
     return periods[best] + _to_summit(strengths, best), float(strengths[best])
-
-
-def first_peak(correlation: Floats, footprint: int, bases: int) -> float:
-    """The repeat length to a fraction of a bp, for any peak above the noise of so many bases."""
-    return _peak(correlation, footprint, _noise_limit(bases))
 
 
 def _noise_limit(bases: float) -> float:

@@ -54,10 +54,10 @@ def joined_notes(lanes: Sequence[Notes]) -> Notes:
     """The notes of reading several files, as if they had been one."""
     joined = {}
     for key, first in lanes[0].items():
-        values = [notes[key] for notes in lanes]
+        values: list[Any] = [notes.get(key) for notes in lanes]
         if key in ("kept", "flagged_duplicates"):
             joined[key] = sum(values)
-        elif key in ("counts", "raw_counts"):
+        elif key in ("counts", "raw_counts", "absent_is_zero"):
             joined[key] = all(values)
         elif key == "bin_bp":
             joined[key] = max(values)

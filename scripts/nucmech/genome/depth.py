@@ -31,6 +31,9 @@ _MOST_READS_IN_SINGLE_COUNTS = 0.01
 _FEWEST_EMPTY = 0.05
 # A chromosome with this multiple of the usual depth is an organelle or a plasmid.
 _MANY_COPIES = 10
+# A track in other units is shallow if this share of its values are its lowest, that of one read.
+_LEAST_SHARE_AT_LOWEST = 0.1
+_FEWEST_READS_PER_NUCLEOSOME = 10
 _FEWEST_READS_IN_A_CALL = 3
 _ENRICHED_CALL_DEVIATIONS = 4
 
@@ -40,11 +43,13 @@ class MapDepth(NamedTuple):
 
     reads           in all, or the summed signal if that is not counts
     covered_bp      the bases that could have reads
-    depth           reads per bp on them, organelles apart; None if the signal is not counts
+    depth           reads per bp on them, organelles apart; None if the reads cannot be counted
     distinct        independent reads per bp, told from the share of bases that have none, so that
                     units, PCR copies and pile-ups do not sway it; None if too deep to tell
     single_share    of the reads, those that are alone on their base
     by_chromosome   the mean signal on each
+    least_call      the signal that a call needs: a few reads, or in an enriched map clearly more
+                    than the background
     """
 
     reads: float
@@ -53,22 +58,25 @@ class MapDepth(NamedTuple):
     distinct: float | None
     single_share: float
     by_chromosome: dict[str, float]
+    least_call: float
     enriched: bool
 
-    def fewest_reads_in_a_call(self, footprint: int) -> float:
-        """In an enriched map, a call must stand clear of the mean."""
-        if self.depth is None:
-            return 0
-        if self.enriched:
-            return _poisson_limit(self.depth * footprint, _ENRICHED_CALL_DEVIATIONS)
-        return _FEWEST_READS_IN_A_CALL
+    def resolves_nucleosomes(self, footprint: int) -> bool:
+        """Whether a typical nucleosome, or peak, has enough reads to be described."""
+        if self.depth is None or self.enriched:
+            return True
+        return self.depth * footprint >= _FEWEST_READS_PER_NUCLEOSOME
 
 
 class _Contents(NamedTuple):
-    """One chromosome without its excluded regions. `empty_runs` has the long ones' lengths."""
+    """One chromosome without its excluded regions. `empty_runs` has the long ones' lengths.
+
+    `lowest` is its least value but 0, which `at_lowest` bases have.
+    """
 
     signal: float
-    singles: int
+    lowest: float
+    at_lowest: int
     filled_bp: int
     present_bp: int
     empty_runs: Ints
@@ -97,22 +105,44 @@ def measure_depth(data: Map, excluded: Sequence[Tile], enriched: bool) -> MapDep
     signals = np.array([own.signal for own in contents.values()])
     sizes = np.array([own.covered_bp(gap) if own.filled_bp else 0 for own in contents.values()])
     means = signals / np.maximum(sizes, 1)
-    depth = 0.0
+    mean = 0.0
     if covered_bp:
         usual = np.quantile(means, 0.5, weights=sizes, method="inverted_cdf")
         is_nuclear = means <= _MANY_COPIES * usual
-        depth = float(signals[is_nuclear].sum() / sizes[is_nuclear].sum())
+        mean = float(signals[is_nuclear].sum() / sizes[is_nuclear].sum())
     reads = float(signals.sum())
-    singles = sum(own.singles for own in contents.values())
+
+    lowest = min(own.lowest for own in contents.values())
+    at_lowest = sum(own.at_lowest for own in contents.values() if own.lowest == lowest)
+    per_read = None  # the signal that one read adds
+    if data.is_counts:
+        per_read = 1.0
+    elif distinct is not None and at_lowest >= _LEAST_SHARE_AT_LOWEST * filled_bp:
+        per_read = lowest * read_bp
+    depth = mean / per_read if per_read else None
+    least_call = 0.0
+    if per_read and not data.is_occupancy:
+        least_call = per_read * _fewest_reads(data, mean / per_read, bool(excluded), enriched)
+    has_singles = data.raw_counts and lowest == 1
     return MapDepth(
         reads,
         covered_bp,
-        depth if data.is_counts else None,
+        depth,
         distinct,
-        singles / reads if reads and data.raw_counts else 0.0,
+        at_lowest / reads if has_singles else 0.0,
         dict(zip(lengths, means.tolist(), strict=True)),
+        least_call,
         enriched,
     )
+
+
+def _fewest_reads(data: Map, depth: float, is_limited: bool, enriched: bool) -> float:
+    if not enriched:
+        return _FEWEST_READS_IN_A_CALL - 0.5  # clear of rounding in scaled values
+    if is_limited:
+        # A run may be limited to the peaks, and the background then lies outside it.
+        depth = min(depth, measure_depth(data, [], enriched).depth or depth)
+    return _poisson_limit(depth * data.footprint, _ENRICHED_CALL_DEVIATIONS)
 
 
 def choose_recipe(asked: Mapping[str, Any], depth: MapDepth, footprint: int) -> Preprocessing:
@@ -144,7 +174,8 @@ def _as_in_yaml(value: object) -> str:
 
 def _contents(data: Map, chrom: str, unwanted: masks.MaskTrack) -> _Contents:
     signal = 0.0
-    singles = 0
+    lowest = np.inf
+    at_lowest = 0
     filled_bp = 0
     length = unwanted.lengths[chrom]
     present_bp = length - int(unwanted.masked_before(chrom, np.array([length]))[0])
@@ -157,11 +188,14 @@ def _contents(data: Map, chrom: str, unwanted: masks.MaskTrack) -> _Contents:
         values = values[~is_missing]
         present_bp -= int(is_missing.sum())
         signal += float(values.sum(dtype=np.float64))
-        singles += int(np.count_nonzero(values == 1))
+        if (least := float(values.min(initial=np.inf))) < lowest:
+            lowest = least
+            at_lowest = 0
+        at_lowest += int(np.count_nonzero(values == lowest))
         filled_bp += len(values)
     starts, ends = masks.empty_runs(data.signal, chrom, _DEEP_GAP_BP)
     excluded_bp = unwanted.masked_before(chrom, ends) - unwanted.masked_before(chrom, starts)
-    return _Contents(signal, singles, filled_bp, present_bp, ends - starts - excluded_bp)
+    return _Contents(signal, lowest, at_lowest, filled_bp, present_bp, ends - starts - excluded_bp)
 
 
 def _distinct_reads_per_bp(filled_bp: int, covered_bp: int, read_bp: int) -> float | None:

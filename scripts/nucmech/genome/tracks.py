@@ -172,6 +172,9 @@ class ZeroWhereMissing:
     def read(self, chrom: str, start: int = 0, end: int | None = None) -> Floats:
         return np.nan_to_num(self._track.read(chrom, start, end))
 
+    def known_constant(self, chrom: str, start: int, end: int) -> float | None:
+        return 0.0 if is_blank(self._track, chrom, start, end) else None
+
 
 class Difference:
     """The second track less the first."""

@@ -58,7 +58,7 @@ def _panels(
     if len(agreement):
         panels.append(partial(_draw_agreement, agreement))
     if len(with_reads) > 1:
-        panels.append(partial(_draw_depth, with_reads, "reads per bp" in measured))
+        panels.append(partial(_draw_depth, with_reads, "reads" in measured))
     if len(with_reads) > 1 and with_reads["masked_bp"].any():
         panels.append(partial(_draw_masks, with_reads))
     if len(lengths):

@@ -19,7 +19,14 @@ from nucmech.atomic import PathLike, atomic
 from nucmech.genome.coverage import Coverage
 from nucmech.genome.preprocessing import Map
 from nucmech.genome.tiles import Total, spans, total
-from nucmech.genome.tracks import Points, PooledTrack, Track, known_constant, stored_points
+from nucmech.genome.tracks import (
+    Points,
+    PooledTrack,
+    Track,
+    ZeroWhereMissing,
+    known_constant,
+    stored_points,
+)
 from nucmech.store.chunks import (
     CHUNK_BP,
     VALUE,
@@ -206,14 +213,17 @@ class TrackFile:
 def pool_replicates(paths: Iterable[PathLike], signal: str, footprint: int) -> Map:
     """A data set's stored replicates, as one map."""
     tracks = [TrackFile(path) for path in paths]
+    replicates: list[Track] = [
+        ZeroWhereMissing(track) if track.notes.get("absent_is_zero") else track for track in tracks
+    ]
     is_occupancy = signal == "occupancy"
     return Map(
-        PooledTrack(tracks, average=is_occupancy),
+        PooledTrack(replicates, average=is_occupancy),
         footprint,
         is_occupancy,
         raw_counts=all(track.notes["raw_counts"] for track in tracks),
         bin_bp=max(track.notes.get("bin_bp", 1) for track in tracks),
-        replicates=tracks,
+        replicates=replicates,
         notes=[track.notes for track in tracks],
     )
 

@@ -76,6 +76,12 @@ def gene_table(calls: pd.DataFrame, signal: Track, genes: Genes, footprint: int)
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"minus_one": "Int64", "plus_one": "Int64"})
 
 
+def without_biased_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """For a shallow map, where calls are missed: gaps then look wider and arrays looser."""
+    biased = ["minus_one", "depleted_width", "depleted_depth", "spacing", "regularity"]
+    return table.assign(**dict.fromkeys(biased, np.nan))
+
+
 def plus_one_sites(table: pd.DataFrame) -> Genes:
     """The +1 dyads of a `gene_table`, each as the start of its gene."""
     return Genes(

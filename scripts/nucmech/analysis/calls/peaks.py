@@ -23,14 +23,14 @@ _SPARSE = 0.05
 _COLUMNS = ["chromosome", "dyad", "occupancy", "fuzziness", "uncertainty"]
 
 
-def call_table(data: Map, density: Track, fewest_reads: float = 0) -> pd.DataFrame:
+def call_table(data: Map, density: Track, least_signal: float = 0) -> pd.DataFrame:
     """A row for each call, with the spread of its dyads and the error of its place in bp.
 
     `occupancy` is relative to the median call. A map that is not counts has no `uncertainty`.
     """
     signal = data.at_dyads(density)
     by_tile = [
-        _call(signal, density, tile, data.footprint, fewest_reads)
+        _call(signal, density, tile, data.footprint, least_signal)
         for tile in with_data(tiles(density.lengths), density)
     ]
     if not by_tile:
@@ -104,13 +104,13 @@ def around(track: Track, chrom: str, dyads: Ints, reach: int, fill: float = 0) -
 
 
 def _call(
-    signal: Track, mask: Track, tile: Tile, footprint: int, fewest_reads: float
+    signal: Track, mask: Track, tile: Tile, footprint: int, least_signal: float
 ) -> pd.DataFrame:
     dyads = find_dyads(signal, mask, tile, footprint)
     reach = dyad_offset(footprint)
     offsets = np.arange(-reach, reach + 1)
     reads = around(signal, tile.chrom, dyads, reach)
-    has_enough = reads.sum(axis=1) >= fewest_reads
+    has_enough = reads.sum(axis=1) >= least_signal
     dyads = dyads[has_enough]
     reads = reads[has_enough]
     total = reads.sum(axis=1)

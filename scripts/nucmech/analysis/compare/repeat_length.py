@@ -1,12 +1,11 @@
 """Each sample's repeat length, from all blocks of the genome and from all but each."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from nucmech.analysis.compare.samples import Experiment
-from nucmech.analysis.spacing import choose_estimate, first_peak
+from nucmech.analysis.spacing import choose_estimate
 from nucmech.arrays import TINY, Floats
 from nucmech.genome.tiles import Tile, spans, with_data
 from nucmech.stats.lags import lag_sums
@@ -17,10 +16,6 @@ _LEAST_SAMPLE_BP = 32_000_000
 _PAIRS_AT_EACH_LAG = 100_000
 _SHORTEST_PIECE_FOOTPRINTS = 20
 _LAG_FOOTPRINTS = 7
-# For each base there must be so many pairs of bases two footprints apart, or the regions are too
-# short for the first peak; and so many at the longest lag, or they are too short for the others.
-_PAIRS_FOR_THE_FIRST_PEAK = 0.05
-_PAIRS_FOR_LATER_PEAKS = 0.25
 
 
 def repeat_lengths(experiment: Experiment, most_blocks: int) -> Floats:
@@ -57,14 +52,9 @@ def _shared_estimate(
     curves: Floats, pairs: Floats, footprint: int
 ) -> Callable[[Floats], float] | None:
     """One way to read all samples' curves[sample, lag], since two ways differ by a few bp."""
-    bases = pairs[2 * footprint]
-    if bases <= _PAIRS_FOR_THE_FIRST_PEAK * pairs[0]:
+    if not all(choose_estimate(curve, pairs, footprint) for curve in curves):
         return None
-    if pairs[-1] < _PAIRS_FOR_LATER_PEAKS * pairs[0]:
-        return partial(first_peak, footprint=footprint, bases=bases)
-    if not all(choose_estimate(curve, footprint, bases) for curve in curves):
-        return None
-    return choose_estimate(curves.mean(axis=0), footprint, bases * len(curves))
+    return choose_estimate(curves.mean(axis=0), pairs * len(curves), footprint)
 
 
 def _genome_blocks(experiment: Experiment, most_blocks: int) -> list[list[Tile]]:

@@ -23,7 +23,7 @@ _MOST_READS_LOST = 0.1
 _LEAST_ALIGNED = 0.5
 # Below this, counting noise leaves too little agreement to judge.
 _LEAST_RELIABILITY = 0.1
-_FEWEST_READS_PER_NUCLEOSOME = 10
+_LONGEST_UNSEEN_GAP_BP = 1000
 _LEAST_AGREEMENT = 0.7
 _LEAST_SHARE_OF_MEDIAN_OCCUPANCY = 0.5
 _LEAST_DEPLETION = {"in_vivo": 0.2, "in_vitro": 0.05}
@@ -118,19 +118,21 @@ def _fragments(measures: Measures) -> Iterator[Finding]:
 
 def _depth(measures: Measures) -> Iterator[Finding]:
     depth = measures.depth
-    if depth.depth is None:
+    if measures.data.is_counts:
+        yield Finding("depth", "reads", round(depth.reads))
+    else:
         mean = depth.reads / depth.covered_bp if depth.covered_bp else np.nan
         yield Finding("depth", "mean signal, which is not a count", mean)
-    else:
-        per_nucleosome = depth.depth * measures.data.footprint
+    if depth.depth is not None:
+        footprint = measures.data.footprint
         warning = f"Low depth, {depth.depth:.2g} reads per bp: energies will be noisy."
-        if per_nucleosome < _FEWEST_READS_PER_NUCLEOSOME:
+        if not depth.resolves_nucleosomes(footprint):
             warning = (
-                f"Low depth, {depth.depth:.2g} reads per bp, or {per_nucleosome:.1f} on a "
-                "nucleosome: single calls, and each gene's row, are largely counting noise. Rely "
-                "on the repeat length, and on averages over many genes or sites."
+                f"Low depth, {depth.depth:.2g} reads per bp, or {depth.depth * footprint:.1f} on a "
+                "nucleosome. Single calls are largely counting noise, and their fuzziness and "
+                "uncertainty come out too small; the table of genes gives the +1 alone. Rely on "
+                "the repeat length, and on profiles over many genes or sites."
             )
-        yield Finding("depth", "reads", round(depth.reads))
         yield Finding("depth", "reads per bp", depth.depth).warn_if(
             depth.depth < SHALLOW and not depth.enriched, warning
         )
@@ -141,7 +143,11 @@ def _settings(measures: Measures) -> Iterator[Finding]:
     recipe = measures.recipe
     depth = measures.depth
     yield Finding("settings used", "pile_up", recipe.pile_up or np.nan)
-    yield Finding("settings used", "gap", recipe.gap or np.nan)
+    yield Finding("settings used", "gap", recipe.gap or np.nan).warn_if(
+        (recipe.gap or 0) > _LONGEST_UNSEEN_GAP_BP and not depth.enriched,
+        f"Unmappable stretches under {recipe.gap} bp count as empty. They lower the mean, and so "
+        "lift the profiles around sites by their share of the genome, unless `exclude` lists them.",
+    )
     drops_singles = recipe.drop_single_counts and measures.data.raw_counts
     # At the paper's depth, the filter is the paper's recipe.
     is_shallow = depth.depth is not None and depth.depth < SHALLOW
@@ -243,7 +249,14 @@ def _chromatin(measures: Measures, condition: str) -> Iterator[Finding]:
     cause = "Check the data set's signal."
     if (measures.depth.depth or np.inf) < SHALLOW:
         cause = "The map may be too shallow to show it."
-    yield Finding("chromatin", "repeat length (bp)", spacing.repeat_length).warn_if(
+    if measures.depth.covered_bp < sum(measures.density.lengths.values()) / 2:
+        cause += " Regions of only a nucleosome or two cannot show it."
+    repeat = Finding("chromatin", "repeat length (bp)", spacing.repeat_length).warn_if(
+        measures.depth.enriched,
+        "In an enriched map, the repeat length mixes the spacing of arrays with the distance "
+        "across the peaks' open middles.",
+    )
+    yield repeat.warn_if(
         condition == "in_vivo" and np.isnan(spacing.repeat_length),
         f"No regular spacing of nucleosomes. {cause}",
     )

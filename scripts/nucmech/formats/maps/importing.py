@@ -1,6 +1,7 @@
 """One file of a data set, in any format, as a track over the whole genome."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -30,6 +31,8 @@ Result = TypeVar("Result")
 
 # Counts of one value are a sparse list of dyads, unless they come in runs longer than this.
 _LONGEST_MEAN_RUN = 50
+_FEWEST_HOLES = 10
+_HOLES_LOOKED_AT = 100_000
 _CONSTANT = (
     "the track is constant (every value is {:g}), so it places no nucleosome. Check the file, and "
     "the data set's value_column."
@@ -130,7 +133,7 @@ def _import(
         _check_something_is_left(placer.account, track.notes["fragment_lengths"])
         try:
             if options.holds_occupancy:
-                _store_occupancy(source, pile, genome, track)
+                _store_occupancy(source, pile, genome, track, options.scale)
             else:
                 _store_counts(source, pile, genome, track, placer.bin_bp)
         except OverlapError as error:
@@ -197,17 +200,30 @@ def _store_counts(
         raise fault(source, _CONSTANT.format(highest))
 
 
-def _store_occupancy(source: PathLike, pile: Pile, genome: Assembly, track: TrackWriter) -> None:
-    """Likewise."""
+def _store_occupancy(
+    source: PathLike, pile: Pile, genome: Assembly, track: TrackWriter, scale: str
+) -> None:
+    """Likewise. It notes whether the file leaves out its zeros, as `genomecov -bg` does.
+
+    Such a coverage steps down to its lowest value, that of one read, before each hole.
+    """
     lowest = np.inf
     highest = 0.0
+    before_holes: Counter[float] = Counter()
     for first, values in pile.means():
         for chrom, start, part in genome.parts(first, first + len(values)):
             track.write(chrom, values[part], start)
         lowest = np.fmin(lowest, float(np.fmin.reduce(values)))
         highest = np.fmax(highest, float(np.fmax.reduce(values)))
+        if before_holes.total() < _HOLES_LOOKED_AT:
+            is_hole = np.isnan(values)
+            before_holes.update(values[:-1][is_hole[1:] & ~is_hole[:-1]].tolist())
     if highest in (0, lowest):
         raise fault(source, _CONSTANT.format(highest))
+    steps_down = before_holes[float(lowest)] >= max(before_holes.total() / 2, _FEWEST_HOLES)
+    if steps_down and lowest > 0 and scale == "linear":
+        track.notes["absent_is_zero"] = True
+        log.info("%s: the file has no rows of zero, so absent bases count as 0", shown(source))
 
 
 def _report(source: PathLike, notes: dict[str, Any], options: Reading) -> None:
