@@ -10,7 +10,7 @@ COMPARED = [{"name": "change", "control": "a", "treated": "b"}]
 
 
 def dataset(name, condition="in_vivo", **options):
-    return {"name": name, "condition": condition, "signal": "dyads", "files": ["f"], **options}
+    return {"name": name, "condition": condition, "signal": "dyads", "files": [name], **options}
 
 
 def own_plan(*datasets, **settings):

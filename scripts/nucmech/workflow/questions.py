@@ -1,16 +1,25 @@
 """The config's comparisons and sets of sites, completed and checked."""
 
+import filecmp
 from collections.abc import Mapping, Sequence
+from itertools import product
+from pathlib import Path
 
 from nucmech.catalogue import has
 from nucmech.errors import InputError
-from nucmech.settings import Dataset
+from nucmech.file_entries import FileEntry, as_download, file_name
+from nucmech.settings import Dataset, Reading
 from nucmech.workflow.config import Config, nearest, refuse_repeats
 from nucmech.workflow.samples import described
+
+# The options of a data set that change what is taken from its files.
+_READING_KEYS = (*Reading._fields, "footprint_lengths", "chain")
 
 
 def comparisons(config: Config, maps: Mapping[str, Config]) -> dict[str, Config]:
     entries = _by_name(config, "compare", "compare_defaults")
+    # These still name their FASTQ files, where `maps` name the alignments.
+    given = {entry["name"]: entry for entry in config["datasets"] + config["independent_maps"]}
     for name, entry in entries.items():
         for side in ("control", "treated"):
             if entry[side] not in maps:
@@ -22,7 +31,12 @@ def comparisons(config: Config, maps: Mapping[str, Config]) -> dict[str, Config]
             raise InputError(f"compare: the model {entry['model']} needs an entry of `datasets`.")
         control = described(maps[entry["control"]])
         treated = described(maps[entry["treated"]])
-        if reason := _signal_problem(control, treated) or _design_problem(control, treated):
+        reason = (
+            _signal_problem(control, treated)
+            or _design_problem(control, treated)
+            or _file_problem(given[control.name], given[treated.name])
+        )
+        if reason:
             raise InputError(f"compare: '{name}' cannot be tested. {reason}")
     return entries
 
@@ -60,6 +74,34 @@ def _design_problem(control: Dataset, treated: Dataset) -> str | None:
             "from the batches' own difference. To test it all the same, leave `batch` empty."
         )
     return None
+
+
+def _file_problem(control: Config, treated: Config) -> str | None:
+    """A file agrees with itself, unless it is read in two ways, as for short and long fragments."""
+    if any(control.get(key) != treated.get(key) for key in _READING_KEYS):
+        return None
+    for first, second in product(control["files"], treated["files"]):
+        if _are_one_file(first, second):
+            return (
+                f"{file_name(first)} of {control['name']} and {file_name(second)} of "
+                f"{treated['name']} are the same file, or copies, and are read alike. Each side "
+                "needs files of its own."
+            )
+    return None
+
+
+def _are_one_file(first: FileEntry, second: FileEntry) -> bool:
+    downloads = as_download(first), as_download(second)
+    if any(downloads):
+        sources = [one and (one.get("url") or one["name"]) for one in downloads]
+        return sources[0] == sources[1]
+    one, other = (Path(str(file)).expanduser().resolve() for file in (first, second))
+    if one == other:
+        return True
+    try:
+        return one.stat().st_size > 0 and filecmp.cmp(one, other, shallow=False)
+    except OSError:
+        return False  # A missing or empty file gets its own message later.
 
 
 def site_sets(
