@@ -26,7 +26,9 @@ def draw_groups(
     _draw_repeat_length(spacing, tests.head(1))
     key.axis("off")
     note = f"Bands and bars: 95% intervals, from {tests['errors_from'].iloc[0]}"
-    key.text(0, 0.9, note, fontsize=7, transform=key.transAxes)
+    if "warning" in tests and tests["warning"].fillna("").any():
+        note += ".\nUnequal enrichment alone can move the profiles."
+    key.text(0, 1, note, fontsize=7, va="top", transform=key.transAxes)
 
     for ((sites, group), profile), (left, right) in zip(shown, rows, strict=True):
         draw_difference(left, right, profile, names)

@@ -187,6 +187,62 @@ def test_a_broad_peak_is_no_segment_but_a_gain_of_the_background_is():
     is_broad = table["dyad"].between(200_000, 213_500)
     assert (table["occupancy_q"][is_broad] < 0.05).sum() >= 50
     assert reported(table)[~is_broad].sum() <= 6
+    assert summary_row(found, "against the background").value == pytest.approx(0, abs=0.15)
+    assert "typical peak" not in warnings_of(found)
+
+
+@pytest.mark.parametrize("masks", [[], outside_of(PEAKS, 500, MEGABASE)], ids=["whole", "only"])
+@pytest.mark.parametrize(("height", "stay"), [(20, PEAKS[::5]), (10, []), (0, []), (160, [])])
+def test_a_change_that_most_peaks_share_is_measured_and_warned_of(height, stay, masks):
+    rng = np.random.default_rng(11)
+    control = [atac(rng, 80) for _ in range(2)]
+    treated = [atac(rng, np.where(np.isin(PEAKS, stay), 80, height)) for _ in range(2)]
+    found = compare(enriched(control, treated, masks=masks), bases(MEGABASE))
+    background = 0.02 * 147
+    assert summary_row(found, "background in control 1").value == pytest.approx(
+        (80 + background) / background, rel=0.1
+    )
+    row = summary_row(found, "against the background")
+    assert row.value == pytest.approx(np.log2((height + background) / (80 + background)), abs=0.2)
+    assert ("times lower" if height < 80 else "times higher") in row.warning
+    assert "size_factor" in row.warning
+
+
+def test_peaks_with_no_background_say_that_their_height_is_unknown():
+    rng = np.random.default_rng(12)
+    found = compare(enriched([atac(rng, 80, 0)], [atac(rng, 20, 0)]), bases(MEGABASE))
+    row = summary_row(found, "against the background")
+    assert np.isnan(row.value) and "Too few reads lie outside the peaks" in row.warning
+
+
+@pytest.mark.parametrize("is_lost", [True, False], ids=["a loss", "a poorer enrichment"])
+def test_a_spike_in_tells_a_loss_at_most_peaks_from_a_poorer_enrichment(is_lost):
+    rng = np.random.default_rng(13)
+    stays = np.isin(PEAKS, PEAKS[::5]) & is_lost
+    control = [atac(rng, 160) for _ in range(2)]
+    treated = [atac(rng, np.where(stays, 160, 40)) for _ in range(2)]
+    sites = pd.DataFrame({"chromosome": "c", "position": PEAKS + 160, "strand": 1, "group": "all"})
+    site_sets = {"peaks": SiteTable(sites, 100)}
+    without = group_tests(enriched(control, treated), site_sets)[0]
+    assert without["warning"].str.contains("enrichment alone").tolist() == [False, True, True]
+
+    # A poorer enrichment yields less of the spike-in too.
+    factor = 1 if is_lost else 0.25
+    spiked = experiment(
+        side(*control, factors=[1, 1])._replace(is_enriched=True),
+        side(*treated, factors=[factor, factor]),
+    )
+    found = compare(spiked, bases(MEGABASE))
+    table = found.nucleosomes
+    fell = ~stays[table["dyad"] // 10_000] & is_lost
+    is_reported = table["occupancy_q"] < 0.05
+    assert table["log2_ratio"].to_numpy() == pytest.approx(-2 * fell, abs=1.2)
+    assert is_reported[fell].sum() >= 0.95 * fell.sum() and is_reported[~fell].sum() <= 5
+    assert "typical peak" not in warnings_of(found)
+    at_sites = group_tests(spiked, site_sets)[0].iloc[1]
+    expected = np.where(stays, 1, 0.25).mean() / factor
+    assert at_sites["treated"] / at_sites["control"] == pytest.approx(expected, abs=0.1)
+    assert not at_sites["warning"]
 
 
 def test_batches_find_what_one_pass_finds(monkeypatch):

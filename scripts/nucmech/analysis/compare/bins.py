@@ -6,9 +6,9 @@ map their changes are the findings, so the bins hold only the background between
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import binary_dilation
 
 from nucmech.analysis.compare.depth import DepthMatch, match_depth, match_level
+from nucmech.analysis.compare.enrichment import in_peaks
 from nucmech.analysis.compare.samples import Experiment
 from nucmech.analysis.compare.segments import Counted
 from nucmech.analysis.compare.survey import Survey
@@ -91,9 +91,7 @@ def _bins_on(
     ]
     pooled = by_block.sum(axis=0)
     if experiment.is_enriched:
-        # A nucleosome's reads may be split between two blocks, and the peak goes on beside it.
-        is_peak = np.convolve(pooled, [1, 1])[:blocks] >= 2 * survey.fewest_reads
-        pooled[binary_dilation(is_peak | (pooled >= survey.fewest_reads), iterations=2)] = 0
+        pooled[in_peaks(pooled, survey.fewest_reads)] = 0
     used = np.flatnonzero(pooled > 0)
     if not len(used):
         return Counted.nothing(len(scales))

@@ -40,6 +40,10 @@ class DepthMatch(NamedTuple):
     segment_ratios: Floats
     is_gone: Bools
 
+    def typical_reads(self, counts: Floats) -> Floats:
+        """Each sample's on the median call, if that changed as most did."""
+        return self.usual_shares * np.median(counts.sum(axis=0))
+
 
 def match_depth(reads: Counted, design: Design, shortest_segment_bp: int = 0) -> DepthMatch:
     counts = reads.counts

@@ -25,8 +25,12 @@ _BLOCKS = 40
 _FEWEST_BLOCKS = 5
 _PROFILE_POINTS = 200
 _ESTIMATES = ["control", "treated", "change", "low", "high"]
-_TEST_COLUMNS = ["measure", "sites", "group", "offset", *_ESTIMATES, "q", "errors_from"]
+_TEST_COLUMNS = ["measure", "sites", "group", "offset", *_ESTIMATES, "q", "errors_from", "warning"]
 _PROFILE_COLUMNS = ["sites", "group", "offset", *_ESTIMATES]
+_ENRICHMENT_WARNING = (
+    "A better or poorer enrichment alone changes the occupancy at sites, and q does not allow for "
+    "that. The summary has the peaks' heights, and a spike-in `size_factor` settles it."
+)
 
 
 class SiteTable(NamedTuple):
@@ -40,13 +44,14 @@ def group_tests(
     experiment: Experiment, site_sets: Mapping[str, SiteTable]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each test, and the profile around each group of sites."""
-    tests = [{"measure": "repeat length (bp)", **_repeat_length(experiment)}]
+    tests = [{"measure": "repeat length (bp)", "warning": "", **_repeat_length(experiment)}]
     profiles = []
     chromosomes = {chrom for one in site_sets.values() for chrom in one.sites["chromosome"]}
     units = {chrom: _units(experiment, chrom) for chrom in chromosomes}
+    warning = _ENRICHMENT_WARNING if experiment.is_enriched and not experiment.size_factors else ""
     for name, (sites, flank) in site_sets.items():
         for group, profile in _profiles(experiment, sites, flank, units).items():
-            label = {"sites": name, "group": group}
+            label = {"sites": name, "group": group, "warning": warning}
             profiles.append(profile.assign(**label))
             at_sites = profile[profile["offset"] == 0].iloc[0]
             tests.append({"measure": "occupancy at the sites", **label, **at_sites})

@@ -11,6 +11,7 @@ from nucmech.analysis.compare import occupancy, positions, summary
 from nucmech.analysis.compare.bins import BinnedDepth
 from nucmech.analysis.compare.depth import DepthMatch, match_depth
 from nucmech.analysis.compare.displacement import FURTHEST_SHIFT
+from nucmech.analysis.compare.enrichment import background_reads, height_findings
 from nucmech.analysis.compare.noise import Noise
 from nucmech.analysis.compare.reads import Reads, gather_reads
 from nucmech.analysis.compare.replicates import independent_samples
@@ -52,13 +53,17 @@ class _Tested(NamedTuple):
 
 
 class _TestedCalls(NamedTuple):
-    """The calls that were tested together. `smallest_shift` and `smallest_loss` can be detected."""
+    """The calls that were tested together. `smallest_shift` and `smallest_loss` can be detected.
+
+    `typical_reads` are each sample's on a typical call, where they are counted.
+    """
 
     columns: dict[str, np.ndarray]
     segments: pd.DataFrame
     smallest_shift: float
     smallest_loss: float
     findings: list[Finding]
+    typical_reads: Floats | None = None
 
 
 def compare(experiment: Experiment, sequence: Track) -> Comparison:
@@ -89,6 +94,9 @@ def compare(experiment: Experiment, sequence: Track) -> Comparison:
         *first.findings,
         *summary.depth(experiment, survey),
     ]
+    if experiment.is_enriched and first.typical_reads is not None:
+        background = background_reads(experiment, per_unit, survey.fewest_reads, segments)
+        findings += height_findings(experiment, first.typical_reads / background)
     summary_table = findings_table(findings, ["item", "value", "warning", "low", "high"])
     return Comparison(table, segments, summary_table)
 
@@ -117,11 +125,13 @@ def _tested_batches(
 
         segments = pd.DataFrame(columns=SEGMENT_COLUMNS)
         has_place: Bools = np.ones(len(reads.dyad), bool)
+        typical = None
         if experiment.is_molecules:
             of_occupancy = _share_wrapped(experiment, reads, noise)
         else:
             depth = binned.at(calls) if binned else match_depth(calls, design)
             segments = depth.segments
+            typical = depth.typical_reads(calls.counts)
             of_occupancy = _occupancy(experiment, calls.counts, is_tested, depth, noise, per_unit)
             if experiment.is_enriched:
                 # Where a peak is closed, the reads are background and mark no nucleosome.
@@ -141,7 +151,9 @@ def _tested_batches(
             **of_places.columns,
         }
         findings = [*of_occupancy.findings, *of_places.findings]
-        yield _TestedCalls(columns, segments, of_places.smallest, of_occupancy.smallest, findings)
+        yield _TestedCalls(
+            columns, segments, of_places.smallest, of_occupancy.smallest, findings, typical
+        )
 
 
 def _joined(batches: list[dict[str, np.ndarray]], chromosomes: list[str]) -> pd.DataFrame:
@@ -213,7 +225,7 @@ def _occupancy(
         "occupancy_q": p_values,
         "segment_log2_ratio": depth.segment_ratios[is_tested],
     }
-    typical = depth.usual_shares * np.median(counts.sum(axis=0))
+    typical = depth.typical_reads(counts)
     needed = _detected_z(changes.null)
     findings.append(summary.variation(model.excess_cv(typical)))
     findings += summary.echo(changes, q_values(p_values), design)
