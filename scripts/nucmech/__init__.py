@@ -5,7 +5,6 @@ The names in `__all__`, here and in `nucmech.physics`, are public. All else is p
 
 import gc
 import sys
-from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -37,8 +36,13 @@ _MODULE_OF = {
     "ConvergenceError": "errors",
 }
 __all__ = list(_MODULE_OF)
-__getattr__ = partial(_import_on_first_use, __name__, _MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "physics":
+        return import_module("nucmech.physics")
+    return _import_on_first_use(__name__, _MODULE_OF, name)
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, "physics", "__version__"]

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from nucmech import physics as physics
 from nucmech._api import Prediction as Prediction
 from nucmech._api import SavedModel as SavedModel
 from nucmech._api import load_model as load_model

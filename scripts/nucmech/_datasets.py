@@ -12,18 +12,30 @@ from nucmech.catalogue import MODELS
 from nucmech.errors import InputError
 from nucmech.file_entries import as_download, stem
 from nucmech.formats.maps.signals import ToldSignal, tell_signal
-from nucmech.workflow.config import Config, load_config
+from nucmech.workflow.config import Config, checked_options, load_config
 from nucmech.workflow.fastq_files import is_fastq, is_interleaved, pair_mates
 from nucmech.workflow.plan import Plan
 
 # Finding and comparing nucleosomes needs none of these.
 STEPS_OFF = dict.fromkeys(["models", "theory", "interactions", "energies", "learned"], False)
 _LONGEST_NAME = 60
+_SCHEMA = f"{BUNDLE}/config/schema.yaml"
 
 
 def plan_of(config: Mapping[str, Any]) -> Plan:
     """Checks a config as a run would."""
-    return Plan(load_config(config, f"{BUNDLE}/config.yaml", f"{BUNDLE}/config/schema.yaml"))
+    return Plan(load_config(config, f"{BUNDLE}/config.yaml", _SCHEMA))
+
+
+def options_of(given: Mapping[str, Any]) -> Config:
+    """A data set's options, checked, with numpy's numbers and arrays as Python's."""
+    return checked_options({key: _plain(value) for key, value in given.items()}, _SCHEMA)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def located(file: PathLike) -> str:
@@ -82,7 +94,7 @@ def dataset_entry(name: str, files: Sequence[str], signal: str) -> Config:
 
 
 def signal_of(files: Sequence[str], options: Mapping[str, Any]) -> ToldSignal:
-    """The one signal of a data set's files. `options` are as under `dataset_defaults`."""
+    """The one signal of a data set's files. `options` are more keys of its entry."""
     fastq_files = [file for file in files if is_fastq(file)]
     told = {}
     for first, mate in pair_mates(fastq_files):
@@ -94,9 +106,9 @@ def signal_of(files: Sequence[str], options: Mapping[str, Any]) -> ToldSignal:
         if file not in fastq_files:
             if as_download(file):
                 raise InputError(f"{file} is not fetched yet, so give its signal with --signal.")
-            entry = dataset_entry("any", [file], "occupancy")
-            plan = plan_of({"genome": file, "datasets": [entry], "dataset_defaults": options})
-            told[file] = tell_signal(file, plan.reading("any"))
+            entry = dataset_entry(dataset_name([file]), [file], "occupancy") | dict(options)
+            plan = plan_of({"genome": file, "datasets": [entry]})
+            told[file] = tell_signal(file, plan.reading(entry["name"]))
     if len({one.signal for one in told.values()}) > 1:
         listed = "; ".join(f"{file} holds {one.signal}" for file, one in told.items())
         raise InputError(

@@ -16,6 +16,7 @@ from nucmech._datasets import (
     dataset_name,
     located,
     located_region,
+    options_of,
     plan_of,
     refuse_repeated_files,
     signal_of,
@@ -33,7 +34,10 @@ _HEAD = """\
 """
 _COMMENTS = {
     "name": "The results go to results/<name>/, beside this file.",
-    "datasets": "Each file, or pair of FASTQ files, is a replicate. Reconstituted DNA is in_vitro.",
+    "datasets": (
+        "Each file is a replicate, but for FASTQ's mates and lanes, whose grouping a run prints.\n"
+        "# Reconstituted DNA is in_vitro."
+    ),
     "dataset_defaults": "How the files are read.",
     "compare": "What is tested: the treated data set against the control.",
     "sites": "Places to align the maps on.",
@@ -95,7 +99,7 @@ def config_of(arguments: Namespace) -> Config:
         "scale": arguments.scale,
         "enriched": arguments.enriched,
     }
-    reading = {key: value for key, value in reading.items() if value is not None}
+    reading = options_of({key: value for key, value in reading.items() if value is not None})
     comparison = {"name": _COMPARISON, "control": "control", "treated": "treated"}
     config = {
         "name": arguments.command,

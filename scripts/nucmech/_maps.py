@@ -2,8 +2,10 @@
 
 import logging
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,6 +17,7 @@ from nucmech._datasets import (
     dataset_name,
     located,
     located_region,
+    options_of,
     plan_of,
     refuse_repeated_files,
     signal_of,
@@ -22,9 +25,11 @@ from nucmech._datasets import (
 from nucmech._stored_map import NucleosomeMap
 from nucmech.analysis.calls.peaks import call_table
 from nucmech.analysis.compare.nucleosomes import compare
+from nucmech.analysis.compare.samples import Experiment
 from nucmech.atomic import PathLike
 from nucmech.errors import InputError
 from nucmech.file_entries import as_download
+from nucmech.genome.masks import MaskTrack, excluded_by_chromosome, outside
 from nucmech.genome.tracks import dyad_offset
 from nucmech.rule_inputs.comparison import stored_experiment
 from nucmech.workflow.fastq_files import is_fastq
@@ -35,6 +40,7 @@ log = logging.getLogger(__name__)
 Paths: TypeAlias = PathLike | Iterable[PathLike]
 MapOrFiles: TypeAlias = NucleosomeMap | PathLike | Iterable[NucleosomeMap | PathLike]
 _USE_THE_COMMANDS = "Use the commands `nucmech call` and `nucmech compare`."
+_OPTIONS_OF_THE_WORKFLOW = ("with_phi", "footprint_lengths", "tag_frame")
 
 
 def read_map(
@@ -42,8 +48,8 @@ def read_map(
     genome: PathLike,
     *,
     signal: str | None = None,
-    only: Paths = (),
-    exclude: Paths = (),
+    only: Paths | None = None,
+    exclude: Paths | None = None,
     **options: Any,
 ) -> NucleosomeMap:
     """Read one sample, mask and smooth it as the workflow does, and log what is wrong with it.
@@ -72,21 +78,25 @@ def read_map(
         raise InputError(f"{fastq_files[0]} is FASTQ, and must be aligned. {_USE_THE_COMMANDS}")
     if options.get("chain"):
         options["chain"] = _local_file(options["chain"])
-    name = dataset_name(paths)
-    told = signal
+    options = options_of(options if signal is None else options | {"signal": signal})
+    for key in _OPTIONS_OF_THE_WORKFLOW:
+        if options.get(key):
+            raise InputError(f"{key} has no effect on read_map. It needs `nucmech run`.")
+    name = options.get("name") or dataset_name(paths)
+    told = options.get("signal")
     if told is None:
         told, evidence = signal_of(paths, options)
         log.info("%s: read as %s (%s)", name, told, evidence)
     settings = {
         "genome": _local_file(genome),
-        "only": list(map(located_region, _as_list(only, "only"))),
-        "exclude": list(map(located_region, _as_list(exclude, "exclude"))),
+        "only": _regions(only, "only"),
+        "exclude": _regions(exclude, "exclude"),
     }
     entry = dataset_entry(name, paths, told) | options
     plan = plan_of(settings | {"datasets": [entry], "steps": STEPS_OFF})
     if not plan.maps:
         raise InputError(f"Single molecules and libraries need the workflow. {_USE_THE_COMMANDS}")
-    return NucleosomeMap(plan, entry, settings | options | {"signal": signal})
+    return NucleosomeMap(plan, entry, settings | options)
 
 
 def call_nucleosomes(
@@ -118,6 +128,7 @@ def compare_maps(
     Args:
         control: What `read_map` returned; or a file, or a list with one for each replicate.
         treated: Likewise. Files beside a map that was read already are read as that one was.
+            What either map's `only` or `exclude` leaves out is not compared.
         genome: For files, the genome that they lie on.
         **options: For files, those of `read_map`.
 
@@ -131,6 +142,7 @@ def compare_maps(
     maps = {"control": first, "treated": second}
     if first.lengths != second.lengths:
         raise InputError("the two maps were read on different genomes.")
+    _refuse_unlike_filters(first, second)
     plan = plan_of(
         {
             "genome": first._arguments["genome"],
@@ -147,11 +159,43 @@ def compare_maps(
     datasets = plan.compared_datasets("maps")
     enriched = [side._entry["enriched"] for side in maps.values()]
     experiment = stored_experiment(inputs, datasets, first._footprint, enriched)
+    experiment = _without_excluded(experiment, first, second)
     found = compare(experiment, first._genome.sequence)
     warn("treated against control", found.summary["warning"])
     table = _as_intervals(found.nucleosomes, first._footprint)
     table.attrs["warnings"] = list(filter(None, found.summary["warning"]))
     return table
+
+
+def _refuse_unlike_filters(first: NucleosomeMap, second: NucleosomeMap) -> None:
+    """They would pass for a change. Unlike signals get a warning of their own."""
+    if first.signal != second.signal:
+        return
+    filters = ["min_mapq", "drop_duplicates"]
+    if first.signal == "fragments":
+        filters.append("fragment_lengths")
+    for key in filters:
+        one = getattr(first._reading, key)
+        other = getattr(second._reading, key)
+        if one != other:
+            raise InputError(
+                f"the maps were read with different {key}, {one} and {other}, which would pass "
+                "for a change. Read them alike."
+            )
+
+
+def _without_excluded(
+    experiment: Experiment, first: NucleosomeMap, second: NucleosomeMap
+) -> Experiment:
+    """The experiment itself leaves out only what both maps mask."""
+    if first._excluded == second._excluded:
+        return experiment
+    lengths = first.lengths
+    excluded = first._excluded + second._excluded
+    if not outside(excluded, lengths):
+        raise InputError("the two maps' `only` and `exclude` leave no region that both have.")
+    mask = MaskTrack(excluded_by_chromosome(excluded, lengths), lengths)
+    return replace(experiment, mask=experiment.masked(mask))
 
 
 def _as_maps(
@@ -161,25 +205,44 @@ def _as_maps(
     parts_by_sample = [_as_list(sample, "a sample") for sample in samples]
     files_by_sample = list(map(_files_of, parts_by_sample))
     refuse_repeated_files(list(chain(*files_by_sample)))
-    ready = [sample for sample in samples if isinstance(sample, NucleosomeMap)]
-    if len(ready) == len(samples):
-        if options:
-            raise InputError(f"the map is read already. Give {', '.join(options)} to read_map.")
-        return ready
     parts = chain(*parts_by_sample)
     earlier = [part._arguments for part in parts if isinstance(part, NucleosomeMap)]
-    if any(arguments != earlier[0] for arguments in earlier):
-        raise InputError("the maps were read with different options. Give their files instead.")
-    arguments = dict(earlier[0]) if earlier else {}
-    arguments |= options
-    if genome is not None:
-        arguments["genome"] = genome
-    if "genome" not in arguments:
+    if earlier:
+        _refuse_other_arguments(earlier, genome, options)
+        needs_reading = not all(isinstance(sample, NucleosomeMap) for sample in samples)
+        if needs_reading and any(arguments != earlier[0] for arguments in earlier):
+            raise InputError("the maps were read with different options. Give their files instead.")
+        arguments = earlier[0]
+    elif genome is None:
         raise InputError("to read files, give genome= the FASTA that they lie on.")
+    else:
+        arguments = options | {"genome": genome}
     return [
         sample if isinstance(sample, NucleosomeMap) else read_map(files, **arguments)
         for sample, files in zip(samples, files_by_sample, strict=True)
     ]
+
+
+def _refuse_other_arguments(
+    earlier: Sequence[Mapping[str, Any]], genome: PathLike | None, options: Mapping[str, Any]
+) -> None:
+    """`earlier` has the arguments of each map that is read, which new ones could not change."""
+    if given := [key for key, value in options.items() if value is not None]:
+        raise InputError(
+            f"a map is read already. Give {', '.join(given)} to read_map, or give only files here."
+        )
+    if genome is None:
+        return
+    for arguments in earlier:
+        if Path(_local_file(genome)).resolve() != Path(arguments["genome"]).resolve():
+            raise InputError(
+                f"{genome} and {arguments['genome']}, on which a map was read already, are "
+                "different genomes. Leave out genome=."
+            )
+
+
+def _regions(given: Paths | None, what: str) -> list[str]:
+    return [] if given is None else list(map(located_region, _as_list(given, what)))
 
 
 def _files_of(parts: Iterable[NucleosomeMap | PathLike]) -> list[str]:

@@ -91,27 +91,30 @@ class NucleosomeMap:
         self._footprint = plan.config["footprint"]
         self._genome = _clean_genome(plan.config["genome"])
         self.lengths: dict[str, int] = dict(self._genome.sequence.lengths)
+        self._reading = plan.reading(name)
+        self._excluded = _excluded_regions(plan, self.lengths)
         self._folder = _OwnFolder()
         self.quality: pd.DataFrame = self._read(plan, self._folder.path)
         warn(name, self.quality["warning"])
 
     def _read(self, plan: Plan, folder: Path) -> pd.DataFrame:
         """As the rules read_map, measure_depth, preprocess and assess_quality."""
-        excluded = _excluded_regions(plan, self.lengths)
         self._replicate_paths = []
         for number in plan.replicate_numbers(self.name):
             path = folder / f"{number}.track"
             lanes = list(map(str, plan.lanes(self.name, str(number))))
-            import_lanes(lanes, path, self.lengths, plan.reading(self.name), self._entry["chain"])
+            import_lanes(lanes, path, self.lengths, self._reading, self._entry["chain"])
             self._replicate_paths.append(path)
         self._data = pool_replicates(self._replicate_paths, self.signal, self._footprint)
-        self._depth = measure_depth(self._data, excluded, self._entry["enriched"])
+        self._depth = measure_depth(self._data, self._excluded, self._entry["enriched"])
         recipe = choose_recipe(plan.config["preprocessing"], self._depth, self._footprint)
 
         self._density_path = folder / "density.track"
         occupancy_path = folder / "occupancy.track"
         chroms = list(self.lengths)
-        write_preprocessed(self._density_path, occupancy_path, self._data, chroms, excluded, recipe)
+        write_preprocessed(
+            self._density_path, occupancy_path, self._data, chroms, self._excluded, recipe
+        )
         self._density = TrackFile(self._density_path)
         self._occupancy = TrackFile(occupancy_path)
 

@@ -120,6 +120,25 @@ def test_no_file_outlasts_its_map_or_a_failure(tmp_path, monkeypatch):
     assert not list(scratch.iterdir()) and set(tmp_path.iterdir()) == before
 
 
+def test_the_regions_of_either_map_are_honoured():
+    whole = nucmech.read_map("wt1.bed", "genome.fa", only=None)
+    part = nucmech.read_map("ko1.bed", "genome.fa", exclude="chrI")
+    expected = nucmech.compare_maps("wt1.bed", part)
+    assert set(expected["chrom"]) == {"2"}
+    pd.testing.assert_frame_equal(nucmech.compare_maps(whole, part, "genome.fa"), expected)
+    assert set(nucmech.compare_maps(part, whole)["chrom"]) == {"2"}
+    with pytest.raises(nucmech.InputError, match="no region that both have"):
+        nucmech.compare_maps(nucmech.read_map("wt1.bed", "genome.fa", only="chrI"), part)
+
+
+def test_options_may_be_numpys():
+    options = {"min_mapq": np.int64(10), "fragment_lengths": np.array([140, 150])}
+    narrow = nucmech.read_map("wt1.bed", "genome.fa", enriched=np.False_, name="wt", **options)
+    assert narrow.name == "wt"
+    with pytest.raises(nucmech.InputError, match=r"lengths, \(140, 150\) and \(120, 180\)"):
+        nucmech.compare_maps(narrow, nucmech.read_map("ko1.bed", "genome.fa"))
+
+
 def test_mistakes_are_named():
     control = nucmech.read_map("wt1.bed", "genome.fa")
     Path("other.fa").write_text(Path("genome.fa").read_text() + "ACGT\n")
@@ -128,11 +147,17 @@ def test_mistakes_are_named():
         "given twice": lambda: nucmech.compare_maps(control, ["ko1.bed", "wt1.bed"]),
         "give genome=": lambda: nucmech.call_nucleosomes("wt1.bed"),
         "read already": lambda: nucmech.call_nucleosomes(control, enriched=True),
+        "Give exclude to": lambda: nucmech.compare_maps(control, "ko1.bed", exclude="2"),
+        "no such file": lambda: nucmech.call_nucleosomes(control, "nope.fa"),
+        "Leave out genome=": lambda: nucmech.call_nucleosomes(control, "other.fa"),
+        "no effect": lambda: nucmech.read_map("wt1.bed", "genome.fa", with_phi=True),
+        "signal: 'x' is unknown": lambda: nucmech.read_map("wt1.bed", "genome.fa", signal="x"),
         "different genomes": lambda: nucmech.compare_maps(control, "ko1.bed", "other.fa"),
         "Did you mean 'min_mapq'": lambda: nucmech.read_map("wt1.bed", "genome.fa", mapq=3),
         "not DataFrame": lambda: nucmech.call_nucleosomes(pd.DataFrame(), "genome.fa"),
         "is empty": lambda: nucmech.read_map([], "genome.fa"),
         "is FASTQ": lambda: nucmech.read_map("x.fastq", "genome.fa"),
     }.items():
-        with pytest.raises(nucmech.InputError, match=message):
+        with pytest.raises(nucmech.InputError, match=message) as raised:
             mistake()
+        assert "config" not in str(raised.value)

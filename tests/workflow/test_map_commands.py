@@ -111,7 +111,8 @@ def test_only_a_config_that_nobody_edited_is_replaced(command):
         ([*COMPARE, "absent.bed"], "absent.bed: there is no such file"),
         ([*COMPARE, "."], "is a folder"),
         ([*COMPARE, "g.fa"], "FASTA"),
-        ([*CALL, "--fragment-lengths", "200", "100"], "shortest, longest"),
+        ([*CALL, "--fragment-lengths", "200", "100"], r"\ba: fragment_lengths .*shortest, longest"),
+        ([*CALL, "--min-mapq", "-1"], r"options cannot be used:\s+min_mapq"),
         ([*CALL, "--out", "b.bed"], "takes a folder"),
     ],
 )

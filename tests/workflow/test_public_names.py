@@ -14,13 +14,14 @@ from project import run
 
 @pytest.mark.parametrize("package", [nucmech, physics])
 def test_dir_and_the_stub_have_every_public_name(package):
-    assert [name for name in dir(package) if not name.startswith("_")] == sorted(package.__all__)
+    names = {name for name in dir(package) if not name.startswith("_")}
+    assert names - {"physics"} == set(package.__all__)
     stub = Path(package.__file__).with_suffix(".pyi").read_text()
     imports = [node for node in ast.parse(stub).body if isinstance(node, ast.ImportFrom)]
     # Only a name that is imported "as" itself counts as exported.
     listed = [(node.module, name.asname) for node in imports for name in node.names if name.asname]
     expected = [(getattr(package, name).__module__, name) for name in package.__all__]
-    assert sorted(listed) == sorted(expected)
+    assert set(listed) - {("nucmech", "physics")} == set(expected)
 
 
 def test_docstrings_give_every_parameter():
@@ -32,6 +33,11 @@ def test_docstrings_give_every_parameter():
     for function in functions:
         for parameter in inspect.signature(function).parameters.keys() - {"self"}:
             assert f"{parameter}: " in function.__doc__, function
+
+
+def test_physics_comes_with_a_plain_import(tmp_path):
+    code = "import nucmech; assert 'physics' in dir(nucmech) and nucmech.physics.__all__"
+    run([sys.executable, "-c", code], tmp_path)
 
 
 def test_importing_the_package_loads_no_numpy(tmp_path):

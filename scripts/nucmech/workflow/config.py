@@ -36,6 +36,14 @@ def load_config(given: Mapping[str, Any], defaults_path: str, schema_path: str) 
     return config
 
 
+def checked_options(given: Mapping[str, Any], schema_path: str) -> Config:
+    """Some keys of a data set's entry, tidied, for a caller who wrote no config."""
+    of_entry = _read_yaml(schema_path)["properties"]["datasets"]["items"] | {"required": []}
+    options = _tidy_mapping(given, of_entry["properties"])
+    _check(options, of_entry, "the options")
+    return options
+
+
 def _check(value: Any, schema: Mapping[str, Any], what: str) -> None:
     errors = Draft202012Validator(schema).iter_errors(value)
     problems = (problem for error in errors for problem in _explain(error))
