@@ -169,6 +169,27 @@ def test_two_files_that_only_share_their_read_names_are_refused(tmp_path, bwt):
         aligned(bwt, first, second)
 
 
+@pytest.mark.parametrize(("bad", "mate", "other"), [(0, "first", "second"), (1, "second", "first")])
+@pytest.mark.parametrize("spoil", [lambda line: line[:25], lambda line: "G" * len(line)])
+def test_a_mate_that_never_aligns_is_named(tmp_path, bwt, bad, mate, other, spoil):
+    paths = simulated(tmp_path)
+    lines = paths[bad].read_text().splitlines()
+    lines[1::2] = map(spoil, lines[1::2])
+    paths[bad].write_text("\n".join(lines) + "\n")
+    with pytest.raises(InputError, match=f"the {mate} mate aligns in only.*{other} mate's file"):
+        aligned(bwt, *paths)
+
+
+def test_too_little_memory_is_said_before_indexing(tmp_path, monkeypatch):
+    (tmp_path / "limit").write_text("1000000000\n")
+    monkeypatch.setattr("nucmech.formats.fastq.aligner._CONTAINER_LIMITS", [tmp_path / "limit"])
+    monkeypatch.setattr("nucmech.formats.fastq.aligner.minibwa", None)
+    with (tmp_path / "human.fa").open("wb") as file:
+        file.truncate(3_100_000_000)  # It takes no room.
+    with pytest.raises(InputError, match=r"55\.8 GB of memory.*has 1\.0 GB.*give the BAM"):
+        build_index(tmp_path / "human.fa", tmp_path / "g.mbw", tmp_path / "g.l2b")
+
+
 def test_a_short_read_aligns_with_a_mismatch(tmp_path, bwt):
     bases = (
         GENOME["chr1"][100:128] + reverse_complement(GENOME["chr1"][128]) + GENOME["chr1"][129:133]

@@ -1,9 +1,12 @@
 """Trimming with cutadapt and aligning with minibwa, a batch of reads at a time."""
 
 import gzip
+import os
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import metadata
+from pathlib import Path
 from typing import NamedTuple
 
 import minibwa
@@ -11,12 +14,14 @@ from cutadapt.adapters import BackAdapter
 from dnaio import SequenceRecord
 
 from nucmech.atomic import PathLike, atomic
+from nucmech.errors import InputError
 from nucmech.formats.fastq.reads import Reads, shared_name
 from nucmech.formats.fastq.sam_lines import is_proper_pair, sam_header, sam_lines
 
 # minibwa reports no shorter alignment.
 SHORTEST_READ_BP = 30
 
+_MATE_COUNTS = ("first_aligned", "second_aligned")
 _ADAPTERS = {
     "TruSeq": "AGATCGGAAGAGC",
     "Nextera": "CTGTCTCTTATACACATCT",
@@ -30,6 +35,12 @@ _INSERT_SIZES = {"avg": 200, "std": 200, "lo": 1, "hi": 1000}
 # At the usual penalty of 8, one mismatch often takes a short read below the least score.
 _SHORT_READ_BP = 50
 _SHORT_READ_MISMATCH_PENALTY = 4
+# Indexing holds a byte and a position for each base of both strands. Positions take 4 bytes while
+# they fit, and then 8. The wheel lacks minibwa's low-memory mode, whose code is under the GPL.
+_LARGEST_SMALL_GENOME_BP = 2**30
+_BYTES_PER_BASE_IF_SMALL = 10
+_BYTES_PER_BASE_IF_LARGE = 18
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 class AlignedBatch(NamedTuple):
@@ -39,8 +50,29 @@ class AlignedBatch(NamedTuple):
 
 def build_index(fasta: PathLike, bwt: PathLike, bases: PathLike) -> None:
     """`bwt` and `bases` differ only in their endings, which are .mbw and .l2b."""
+    _check_memory(Path(fasta).stat().st_size)
     with atomic(bwt) as scratch, atomic(bases):
         minibwa.Index.build(fasta, scratch.with_suffix(""))
+
+
+def _check_memory(genome_bp: int) -> None:
+    is_small = genome_bp <= _LARGEST_SMALL_GENOME_BP
+    needed = genome_bp * (_BYTES_PER_BASE_IF_SMALL if is_small else _BYTES_PER_BASE_IF_LARGE)
+    present = _memory_bytes()
+    if needed > present:
+        raise InputError(
+            f"indexing this genome for FASTQ files takes about {needed / 1e9:.1f} GB of memory, "
+            f"and this machine has {present / 1e9:.1f} GB. Use a larger machine, or align the "
+            "reads with another tool, such as Bowtie 2 or BWA, and give the BAM."
+        )
+
+
+def _memory_bytes() -> int:
+    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    for file in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):  # It may be absent, or say "max".
+            limits.append(int(Path(file).read_bytes()))
+    return min(limits)
 
 
 class Aligner:
@@ -78,8 +110,9 @@ class Aligner:
                 counts["too_short"] += 1
             if any(hits):
                 counts["aligned"] += 1
-            if len(hits) == 2 and all(hits):
-                counts["both_aligned"] += 1
+            if len(hits) == 2:
+                counts["pairs"] += 1
+                counts.update(key for key, hit in zip(_MATE_COUNTS, hits, strict=True) if hit)
             if is_proper_pair(hits):
                 counts["properly_paired"] += 1
         return AlignedBatch(_zipped("".join(lines)), counts)

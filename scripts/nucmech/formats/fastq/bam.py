@@ -86,23 +86,37 @@ def _write_sam(
 def _refuse_if_hopeless(counts: Counter[str], description: str) -> None:
     reads = counts["reads"]
     if counts["aligned"] >= _LEAST_ALIGNED * reads:
-        if counts["properly_paired"] < _LEAST_PROPER * counts["both_aligned"]:
-            raise InputError(
-                f"{description}: the reads align, but not as the two ends of a fragment. If these "
-                "are single-end replicates with the same read names, put rep1 and rep2 into the "
-                "files' names."
-            )
+        if counts["pairs"]:
+            _refuse_if_unpaired(counts, description)
         return
     if counts["too_short"] > reads / 2:
         raise InputError(
             f"{description}: {counts['too_short'] / reads:.0%} of the reads have under "
             f"{SHORTEST_READ_BP} bases besides their adapter, which is too few for minibwa. "
-            "Align them with Bowtie or `bwa aln`, and give the BAM."
+            "Align them with Bowtie or `bwa aln`, and give the BAM. If they are index reads, "
+            "leave their files out."
         )
     raise InputError(
         f"{description}: only {counts['aligned'] / reads:.1%} of {reads:,} reads align to the "
         "genome. They seem to be of another organism. Check `genome`, which must be the whole "
         "genome; `only` limits a run to a part of it."
+    )
+
+
+def _refuse_if_unpaired(counts: Counter[str], description: str) -> None:
+    if counts["properly_paired"] >= _LEAST_PROPER * counts["aligned"]:
+        return
+    for mate, other in (("first", "second"), ("second", "first")):
+        if counts[f"{mate}_aligned"] < _LEAST_PROPER * counts["aligned"]:
+            raise InputError(
+                f"{description}: the {mate} mate aligns in only "
+                f"{counts[f'{mate}_aligned'] / counts['pairs']:.1%} of the pairs. Its reads may "
+                f"have failed, be barcodes, or have under {SHORTEST_READ_BP} bases. Give the "
+                f"{other} mate's file alone, as single reads (`signal: reads`)."
+            )
+    raise InputError(
+        f"{description}: the reads align, but not as the two ends of a fragment. If these are "
+        "single-end replicates with the same read names, put rep1 and rep2 into the files' names."
     )
 
 
