@@ -47,7 +47,8 @@ def test_fastq_is_an_input_like_any_other(tmp_path, address):
     }
     results = tmp_path / "results/genome"
     wanted = [f"results/genome/tables/{table}/wt.tsv" for table in ("quality", "fragments")]
-    snakemake(tmp_path, *wanted, config=config)
+    printed = snakemake(tmp_path, *wanted, config=config)
+    assert "wt: Replicate 1 is 2 lanes: " in printed
 
     assert sorted(file.name for file in (results / "alignments").iterdir()) == [
         f"wt.{lane}.bam{ending}" for lane in ("1.lane1", "1.lane2", "2") for ending in ("", ".bai")

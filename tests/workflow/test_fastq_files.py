@@ -17,9 +17,11 @@ def in_a_new_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def fastq(path, *titles, numbers=range(1, 6)):
+def fastq(path, *titles, numbers=range(1, 6), bp=4):
     """Each title has {} for the read's number."""
-    text = "".join(f"@{title.format(n)}\nACGT\n+\nIIII\n" for n in numbers for title in titles)
+    Path(path).parent.mkdir(exist_ok=True)
+    read = f"{'A' * bp}\n+\n{'I' * bp}\n"
+    text = "".join(f"@{title.format(n)}\n{read}" for n in numbers for title in titles)
     with (gzip.open if path.endswith("gz") else open)(path, "wt") as file:
         file.write(text)
     return path
@@ -75,10 +77,20 @@ def test_the_last_difference_marks_the_mates(folder):
     assert pair_mates(paths) == [(a1, a2), (b1, b2)]
 
 
-@pytest.mark.parametrize("names", [["s_I1", "s_R1", "s_R2"], ["w", "x", "y", "z"]])
+@pytest.mark.parametrize("names", [["s_R1", "s_R2", "s_R3"], ["w", "x", "y", "z"]])
 def test_more_files_of_the_same_reads_are_refused(names):
     with pytest.raises(InputError, match="mates cannot be told"):
         pair_mates([fastq(f"{name}.fq", "r{}") for name in names])
+
+
+@pytest.mark.parametrize(
+    ("reads", "indexes"), [("R1 R2", "I1 I2"), ("R1", "I1"), ("R1 R4", "R2 R3"), ("R1 R3", "R2")]
+)
+def test_index_reads_are_named_and_refused(reads, indexes):
+    files = [fastq(f"s_{name}_001.fq", f"r{{}} {name[1]}:N:0:A", bp=50) for name in reads.split()]
+    short = [fastq(f"s_{name}_001.fq", f"r{{}} {name[1]}:N:0:A", bp=8) for name in indexes.split()]
+    with pytest.raises(InputError, match=f"index reads.*: {', '.join(short)}$"):
+        pair_mates(short + files)
 
 
 def test_an_interleaved_file_holds_fragments():
@@ -114,13 +126,48 @@ def test_mates_and_illuminas_lanes_are_one_replicate():
         for name, lane in lanes.items()
     }
     mine = planned([*chain(*pairs.values()), "c.bam"])
-    assert lanes_of(mine) == pairs and not any("lanes" in note for note in mine.notes)
+    assert lanes_of(mine) == pairs and not any("look like" in note for note in mine.notes)
     assert [mine.lanes("wt", number) for number in mine.replicate_numbers("wt")] == [
         ["results/g/alignments/wt.1.lane1.bam", "results/g/alignments/wt.1.lane2.bam"],
         ["results/g/alignments/wt.2.bam"],
         ["c.bam"],
     ]
     assert set(mine.files()) == {"g.fa", "c.bam", *chain(*pairs.values())}
+
+
+LANES = ("FC:1:11:{} M:N:0:ACGT", "FC:2:11:{} M:N:0:NCGT")
+ONE_LANE = ("FC:1:11:{} M:N:0:ACGT", "FC:1:12:{} M:N:0:ACGT")
+TWO_BARCODES = ("FC:1:11:{} M:N:0:ACGT", "FC:2:11:{} M:N:0:TTGA")
+UNTOLD = ("a{}/M", "b{}/M")
+
+
+@pytest.mark.parametrize(
+    ("names", "titles", "outcome"),
+    [
+        ("WT_FC_L1_M WT_FC_L2_M", LANES, "merged"),
+        ("WT_FC_L1_M WT_GD_L1_M", (LANES[0], "GD:1:11:{} M:N:0:ACGT"), "merged"),
+        ("W_L001-ds.a1/W_S1_L001_RM_001 W_L002-ds.f2/W_S1_L002_RM_001", UNTOLD, "merged"),
+        ("WT_RM_001 WT_RM_002", UNTOLD, "merged"),
+        ("V3_L01_57_M V3_L02_57_M", UNTOLD, "warned"),
+        ("WT_L1_M WT_L2_M", ONE_LANE, "warned"),
+        ("L001_RM L002_RM", TWO_BARCODES, "warned"),
+        ("L1/W_S1_L001_RM_001 L2/W_S1_L001_RM_001", UNTOLD, "warned"),
+        ("L011_RM L012_RM", LANES, "apart"),
+    ],
+)
+def test_lanes_are_merged_only_if_the_sequencer_confirms_them(names, titles, outcome):
+    """M stands for the mate's number."""
+    files = [
+        fastq(f"{name}.fq".replace("M", mate), f"A1:8:{title}".replace("M", mate))
+        for name, title in zip(names.split(), titles, strict=True)
+        for mate in "12"
+    ]
+    mine = planned(files)
+    notes = "\n".join(mine.notes + mine.fastq_groupings())
+    assert len(mine.replicate_numbers("wt")) == (1 if outcome == "merged" else 2)
+    assert ("look like lanes" in notes) == (outcome == "warned")
+    assert ("Replicate 1 is 2 lanes" if outcome == "merged" else "Replicate 2 is") in notes
+    assert all(Path(file).name in notes for file in files)
 
 
 @pytest.mark.parametrize("rows", [["A,x.fq,y.fq"], ["A,x.fq,", "A,y.fq,"]])

@@ -118,7 +118,8 @@ def test_signals_that_cannot_be_compared_are_refused(signals):
         (["wt_S1_L001.bam", "wt_S1_L002.bam"], True),
         (["lane1/wt.bam", "lane2/wt.bam"], True),
         (["wt1_L001.bam", "wt2_L002.bam"], False),
-        (["wt_L1.bam", "wt_L2.bam"], False),  # Perhaps larval stages.
+        (["wt_L1.bam", "wt_L2.bam"], True),
+        (["L011.bam", "L012.bam"], False),
     ],
 )
 def test_files_that_are_named_as_lanes_get_a_note(files, are_lanes):

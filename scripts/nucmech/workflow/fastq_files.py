@@ -9,6 +9,7 @@ import lzma
 import os
 import re
 import zlib
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
@@ -36,6 +37,12 @@ _MATE_WORDS = {"1": "2", "f": "r", "fwd": "rev", "forward": "reverse", "left": "
 _MATE_PREFIX = re.compile(r"(^|[\W_]|(?<![a-z])(r|read|mate|end|pair|pe))$")
 # Mates never differ in these.
 _REPLICATE_OR_LANE = re.compile(r"(?<![a-z])(?:(?:bio)?rep(?:licate)?|lane|l0)[-_. ]?(\d+)")
+_INDEX_NAME = re.compile(r"[-_.]i[12](_\d{3})?\.")
+_LONGEST_INDEX_BP = 24
+# instrument:run:flow cell:lane:tile:x:y mate:is filtered:control:barcode
+_ILLUMINA_TITLE = re.compile(
+    r"\S+?:\d+:(?P<flow_cell>[\w-]+):(?P<lane>\d+):\S+ \d:[YN]:\d+:(?P<barcode>[ACGTN+]+)\s"
+)
 _REMEDY = "Name each pair in a sample sheet, under `file` and `mate`."
 
 
@@ -48,6 +55,14 @@ class _Head(NamedTuple):
     @property
     def is_interleaved(self) -> bool:
         return len(self.names) > 1 and self.names[0] == self.names[1]
+
+
+class Origin(NamedTuple):
+    """Where a file's reads were sequenced, as their names say."""
+
+    flow_cell: str
+    lane: int
+    barcode: str
 
 
 def is_fastq(path: FileEntry | os.PathLike[str]) -> bool:
@@ -63,6 +78,17 @@ def is_interleaved(file: FileEntry) -> bool:
     return _head(file).is_interleaved
 
 
+def origin_of(file: FileEntry) -> Origin | None:
+    """The commonest among the first reads, as some barcodes are misread. Illumina's alone."""
+    titles = _first_lines(file, 4 * _READS_COMPARED)[::4]
+    origins = Counter(
+        Origin(found["flow_cell"], int(found["lane"]), found["barcode"])
+        for found in map(_ILLUMINA_TITLE.match, titles)
+        if found
+    )
+    return max(origins, key=origins.__getitem__, default=None)
+
+
 def pair_mates(paths: Sequence[File]) -> list[tuple[File, File | None]]:
     """Each file with its mate or None, in the order given, and with the first mate first."""
     heads = {
@@ -70,6 +96,7 @@ def pair_mates(paths: Sequence[File]) -> list[tuple[File, File | None]]:
         for index, path in enumerate(paths)
         if is_fastq(path) and not is_interleaved(path)
     }
+    _refuse_index_reads([paths[index] for index in heads])
     by_name = []
     by_reads = []
     for i, j in combinations(heads, 2):
@@ -103,6 +130,26 @@ def pair_mates(paths: Sequence[File]) -> list[tuple[File, File | None]]:
             is_second = heads[index].mate_numbers == {"2"} or _is_named_as_first(mate, path)
             pairs.append((mate, path) if is_second else (path, mate))
     return pairs
+
+
+def _refuse_index_reads(files: Sequence[FileEntry]) -> None:
+    """They are very short, and are either called I1 and I2, or lie beside both mates."""
+    short = [file for file in files if 0 < _longest_read(file) <= _LONGEST_INDEX_BP]
+    index_files = []
+    for file in short:
+        names = set(_head(file).names)
+        mates = [other for other in files if other not in short and names & set(_head(other).names)]
+        if len(mates) > 1 or _INDEX_NAME.search(file_name(file).lower()):
+            index_files.append(str(file))
+    if index_files:
+        raise InputError(
+            f"Leave out files of index reads, which hold only barcodes: {', '.join(index_files)}"
+        )
+
+
+def _longest_read(file: FileEntry) -> int:
+    sequences = _first_lines(file, 4 * _READS_COMPARED)[1::4]
+    return max((len(line.strip()) for line in sequences), default=0)
 
 
 def check_lone_file(file: FileEntry, signal: str, others: Sequence[FileEntry]) -> None:

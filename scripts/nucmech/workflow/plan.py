@@ -10,7 +10,7 @@ from nucmech.file_entries import FileEntry, as_download, file_name, slug, stem
 from nucmech.settings import BarrierFit, Dataset, Formula, Reading, typed
 from nucmech.workflow.config import Config, refuse_repeats
 from nucmech.workflow.demo import with_simulation
-from nucmech.workflow.lanes import FastqLane, lane_notes, with_alignments
+from nucmech.workflow.lanes import FastqLane, grouping, lane_notes, with_alignments
 from nucmech.workflow.plain_paths import plain_name
 from nucmech.workflow.plan_checks import check_model, check_names, check_settings
 from nucmech.workflow.questions import comparisons, site_sets
@@ -173,6 +173,11 @@ class Plan:
     def lanes(self, dataset: str, number: str) -> list[FileEntry]:
         """The files of one replicate."""
         return self.entries[dataset]["lanes"][int(number) - 1]
+
+    def fastq_groupings(self) -> list[str]:
+        """For each data set with FASTQ files, which of them are mates, lanes and replicates."""
+        names = dict.fromkeys(lane.dataset for lane in self.fastq_lanes.values())
+        return [grouping(self._given[name]) for name in names]
 
     def aligned_lanes(self, dataset: str, number: str) -> list[str]:
         """Those of one replicate that come as FASTQ."""
