@@ -40,7 +40,7 @@ __all__ = list(_MODULE_OF)
 
 def __getattr__(name: str) -> Any:
     if name == "physics":
-        return import_module("nucmech.physics")
+        return import_module(f"{__name__}.{name}")
     return _import_on_first_use(__name__, _MODULE_OF, name)
 
 
