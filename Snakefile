@@ -28,6 +28,7 @@ include: "rules/comparison.smk"
 include: "rules/molecules.smk"
 include: "rules/paper.smk"
 include: "rules/theory.smk"
+include: "rules/steps.smk"
 include: "rules/summary.smk"
 # What can be asked for by name, and the page that shows it all.
 include: "rules/targets.smk"

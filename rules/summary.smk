@@ -16,10 +16,6 @@ from nucmech.workflow.pages import summary_tables
 from nucmech.workflow.record import conda_pins
 from nucmech.workflow.steps import measured
 
-
-include: "steps.smk"
-
-
 if CHOICE.is_open:
 
     checkpoint gather_depths:
