@@ -27,10 +27,12 @@ def test_a_shallow_map_skips_what_it_cannot_support_unless_asked(tmp_path):
     assert {"gather_depths", "fit_learned", "infer_energy_with_phi"} <= jobs_planned(planned)
     assert "have not been read yet" in planned
 
+    assert "NOTE" not in run([*command, "--", "quality", "nucleosomes"], tmp_path)
     printed = run(command, tmp_path)
     line = "Energies at single bases are skipped for thin: 0.25 reads per bp are needed"
     assert printed.count(line) == 1 and line in (results / "index.html").read_text()
     assert "as asked" not in printed and "fitted in vivo" not in printed
+    assert "No genes" not in printed
     assert not (results / "models").exists()
     assert [file.name for file in results.glob("tracks/*.bw")] == ["thin.occupancy.bw"]
     assert "Everything is up to date." in run(command, tmp_path)

@@ -81,3 +81,41 @@ def test_steps_that_are_switched_off_are_neither_taken_nor_mentioned(tmp_path):
     assert not any([steps.models, steps.differences, steps.paper, steps.skipped, planned.notes])
     assert not depends_on_depth(planned) and not depends_on_depth(plan())
     assert depends_on_depth(own_plan(dataset("a"), dataset("b"), **settings))
+
+
+def line_on(subject, steps):
+    (line,) = (line for line in steps.skipped if line.startswith(subject))
+    return line
+
+
+def test_the_advice_on_a_shallow_first_map_brings_back_every_model():
+    maps = [dataset("a"), dataset("b"), dataset("c"), dataset("atac", enriched=True)]
+    depths = {"a": 0.01, "b": 0.3, "c": 1, "atac": 5}
+    line = line_on("Fitted models", steps_at(own_plan(*maps), **depths))
+    assert line.endswith(
+        "use c instead, set `train_on: c` under `sequence`, `barriers`, `learned`."
+    )
+    advised = own_plan(
+        *maps, **{key: {"train_on": "c"} for key in ("sequence", "barriers", "learned")}
+    )
+    assert steps_at(advised, **depths).models == advised.models
+
+
+def test_the_advice_names_only_settings_that_would_help():
+    two = own_plan(dataset("a"), dataset("b"))
+    assert line_on("The paper's", steps_at(two, a=0.1, b=1)).endswith("b` under `sequence`.")
+    assert "target `models`" in line_on("Fitted", steps_at(two, a=0.01, b=0.02))
+    marked = own_plan(dataset("a"), dataset("b", with_phi=True))
+    assert line_on("Fitted", steps_at(marked, a=1, b=0.01)).endswith("set `with_phi` on a alone.")
+    in_vitro = own_plan(dataset("a"), dataset("b", "in_vitro"))
+    assert line_on("Fitted", steps_at(in_vitro, a=0.01, b=1)).endswith("b` under `learned`.")
+
+
+@pytest.mark.parametrize("enriched", [False, True])
+def test_lines_stay_short_with_many_maps(enriched):
+    depths = {f"strain_{number}": 0.001 * number for number in range(1, 17)}
+    planned = own_plan(*(dataset(name, enriched=enriched) for name in depths))
+    lines = steps_at(planned, 3e9, **depths).skipped
+    assert max(map(len, lines)) < 240
+    assert "strain_1, strain_2 and 14 more" in lines[1]
+    assert enriched or "16 maps have 0.001 to 0.016" in lines[1]

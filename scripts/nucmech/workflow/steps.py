@@ -1,12 +1,12 @@
 """Which of the optional steps a whole run takes: those that are on, and that the maps support."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from nucmech.catalogue import MODELS, has
 from nucmech.workflow.plan import Plan
-from nucmech.workflow.training import named_for
+from nucmech.workflow.training import named_for, settings_to_train
 
 
 class Extent(NamedTuple):
@@ -34,6 +34,7 @@ VERDICTS = Need("Verdicts on the paper's claims", FITS.depth, "")
 PAPER = Need("The paper's figures and claims", 0.25, "paper")
 # Beyond this size, a shallow map's occupancy is gigabytes that say no more than its dyads do.
 _LARGE_BP = 200_000_000
+_MOST_NAMED = 3
 
 
 class Steps:
@@ -75,15 +76,19 @@ class Steps:
 
     def objection(self, need: Need, maps: Iterable[str], excused: Collection[str] = ()) -> str:
         """Why these maps cannot support a step, or "". The `excused` ones may be enriched."""
-        reasons = []
-        shallow = []
+        enriched = []
+        shallow = {}
         for name in maps:
             if self._plan.entries[name]["enriched"] and name not in excused:
-                reasons.append(f"{name} measures enrichment, not occupancy")
+                enriched.append(name)
             elif (depth := self._depth(name)) < need.depth:
-                shallow.append(f"{name} has {_rounded_down(depth, need.depth)}")
+                shallow[name] = depth
+        reasons = []
+        if enriched:
+            verb = "measures" if len(enriched) == 1 else "measure"
+            reasons.append(f"{_first_few(enriched)} {verb} enrichment, not occupancy")
         if shallow:
-            reasons.append(f"{need.depth} reads per bp are needed, and {', '.join(shallow)}")
+            reasons.append(f"{need.depth} reads per bp are needed, and {_depths(shallow, need)}")
         return "; ".join(reasons)
 
     def objection_to_fit(self, model: str) -> str:
@@ -109,18 +114,30 @@ class Steps:
             self._skip(need, unable, self.objection(need, unable))
         return [name for name in maps if name not in unable]
 
-    def _skip(self, need: Need, subjects: list[str], why: str) -> None:
-        line = f"{need.makes} are skipped for {', '.join(subjects)}: {why}."
-        if need.target:
-            line += f" The target `{need.target}` makes them anyway."
-        self.skipped.append(line)
+    def _skip(self, need: Need, subjects: list[str], why: str, advice: str = "") -> None:
+        if not advice and need.target:
+            advice = f"The target `{need.target}` makes them anyway."
+        line = f"{need.makes} are skipped for {_first_few(subjects)}: {why}. {advice}"
+        self.skipped.append(line.rstrip())
+
+    def _advise_another_map(self, need: Need, models: list[str]) -> str:
+        """How to fit the models to a map that supports them, or "" if there is none."""
+        conditions = self._plan.conditions
+        wanted = conditions[self._plan.trainers[models[0]]]
+        able = [name for name in self._plan.datasets if not self.objection(need, [name])]
+        alike = [name for name in able if conditions[name] == wanted]
+        if not able:
+            return ""
+        deepest = max(alike or able, key=self._depth)
+        settings = settings_to_train(self._plan.config, models, deepest)
+        return f"To use {deepest} instead, set {settings}." if settings else ""
 
     def _large_and_shallow(self) -> list[str]:
         shallow = [name for name in self._plan.datasets if self._depth(name) < FITS.depth]
         large = [name for name in shallow if self._extents[name].covered_bp > _LARGE_BP]
         if large:
             self.skipped.append(
-                f"Occupancy tracks are skipped for {', '.join(large)}: below {FITS.depth} reads "
+                f"Occupancy tracks are skipped for {_first_few(large)}: below {FITS.depth} reads "
                 "per bp on so large a genome, they take gigabytes and show little more than single "
                 "reads. The dyad counts are exported in their place."
             )
@@ -144,7 +161,9 @@ class Steps:
                 by_objection[why].append(model)
         fitted = by_objection.pop("", [])
         for why, models in by_objection.items():
-            self._skip(FITS, models, why)
+            # The others have a map that would do, and are built on one of these.
+            lacking_a_map = [model for model in models if self.objection_to_fit(model)]
+            self._skip(FITS, models, why, self._advise_another_map(FITS, lacking_a_map))
         return fitted
 
     def _supports_paper(self, fitted: list[str]) -> bool:
@@ -152,7 +171,8 @@ class Steps:
             self.skipped.append(f"{PAPER.makes} are skipped with the models.")
             return False
         if why := self.objection_to_paper():
-            self._skip(PAPER, self._plan.training["sequence"], why)
+            advice = self._advise_another_map(PAPER, ["sequence"])
+            self._skip(PAPER, self._plan.training["sequence"], why, advice)
         return not why
 
 
@@ -169,6 +189,24 @@ def measured(plan: Plan) -> list[str]:
     """The data sets whose depth bears on a step."""
     compared = [name for comparison in plan.comparisons for name in plan.compared(comparison)]
     return list(dict.fromkeys([*plan.maps, *compared]))
+
+
+def _first_few(names: Sequence[str]) -> str:
+    if len(names) <= _MOST_NAMED:
+        return ", ".join(names)
+    named = names[: _MOST_NAMED - 1]
+    return f"{', '.join(named)} and {len(names) - len(named)} more"
+
+
+def _depths(maps: Mapping[str, float], need: Need) -> str:
+    """Of each map, or the range of many."""
+    shown = {name: _rounded_down(depth, need.depth) for name, depth in maps.items()}
+    if len(shown) <= _MOST_NAMED:
+        return ", ".join(f"{name} has {depth}" for name, depth in shown.items())
+    least = min(shown.values(), key=float)
+    most = max(shown.values(), key=float)
+    span = least if least == most else f"{least} to {most}"
+    return f"{len(shown)} maps have {span}"
 
 
 def _rounded_down(depth: float, limit: float) -> str:

@@ -97,6 +97,30 @@ def named_for(config: Config, method: str) -> list[str]:
     return [given] if isinstance(given, str) else list(given)
 
 
+def settings_to_train(config: Config, models: Iterable[str], dataset: str) -> str:
+    """What to set so that these models are fitted to a map, or "" if it suits none of them."""
+    entry = next(entry for entry in config["datasets"] if entry["name"] == dataset)
+    is_any_marked = any(other["with_phi"] for other in config["datasets"])
+    sections = []
+    needs_mark = False
+    for model in models:
+        method = MODELS[model].method
+        if method == "barriers" and entry["condition"] != "in_vivo":
+            continue
+        if method == "rotation" and entry["signal"] == "occupancy":
+            continue
+        if is_any_marked and has(model, "phi") and has(model, "gene_ends"):
+            needs_mark = True
+        else:
+            sections.append(f"`{_SECTIONS[method]}`")
+    settings = []
+    if sections:
+        settings.append(f"`train_on: {dataset}` under {', '.join(dict.fromkeys(sections))}")
+    if needs_mark:
+        settings.append(f"`with_phi` on {dataset} alone")
+    return ", and ".join(settings)
+
+
 def _chosen(config: Config, method: str, datasets: list[str]) -> list[str]:
     """The same, each of which must be among `datasets`."""
     section = _SECTIONS[method]
