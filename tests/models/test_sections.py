@@ -115,3 +115,20 @@ def test_pieces_hold_the_expected_nucleosomes_without_overlap(monkeypatch, only)
     assert len(starts) == pytest.approx(np.nansum(density), rel=0.02)
     near = probability_near(np.nan_to_num(density).astype(float), circular=False)
     np.testing.assert_allclose(probability, near[starts + 73], atol=1e-6)
+
+
+@pytest.mark.parametrize("size", [150, 200, 300, 900])
+def test_many_short_regions_share_the_expected_nucleosomes(size):
+    only = {"c": [Tile("c", start, start + size) for start in range(1000, 110_000, 1100)]}
+    model = open_model("sequence")
+    energy, density = in_sections(model, GENOME, only)
+    starts = place_predicted(model, stored(energy), stored(density))["c"].starts
+    assert len(starts) == pytest.approx(np.nansum(density), abs=2)
+    assert np.diff(starts).min() >= 147 and np.isfinite(density[starts + 73]).all()
+
+
+@pytest.mark.parametrize(("gap", "is_filled"), [(146, True), (147, False)])
+def test_a_gap_shorter_than_a_nucleosome_gets_an_occupancy(gap, is_filled):
+    only = {"c": [Tile("c", 1000, 2000), Tile("c", 2000 + gap, 3000)]}
+    occupancy = Coverage(stored(in_sections(MODEL, GENOME, only)[1]), 147).read("c")
+    assert np.isfinite(occupancy).sum() == (2000 if is_filled else 2000 - gap)

@@ -1,13 +1,15 @@
 """Where to put a model's nucleosomes: about as many as it expects, each with its probability."""
 
-from collections.abc import Iterable
-from math import sqrt
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from math import ceil, sqrt
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from nucmech.arrays import Bools, Floats, Ints
 from nucmech.genome.masks import runs
+from nucmech.genome.tiles import Tile, spans
 from nucmech.genome.tracks import Track, dyad_offset, is_circular, is_masked, read_padded
 from nucmech.models.model import Model
 from nucmech.models.prediction import MU_REACH_KT, most_probable_starts, start_density
@@ -38,12 +40,24 @@ class _Alone(NamedTuple):
 
 def place_predicted(model: Model, energies: Track, densities: Track) -> dict[str, Placement]:
     """As `place`, for stored tracks, in which the density is NaN where nothing was predicted."""
-    in_pieces = {}
+    pieces = {}
     for name, length in densities.lengths.items():
         predicted = _predicted_runs(densities, name)
         is_whole = predicted == [[0, length]]
         if not is_whole or (length > _LONGEST_PIECE_BP and not is_circular(energies, name)):
-            in_pieces[name] = _place_in_pieces(densities, name, predicted, model.footprint)
+            pieces[name] = [
+                Tile(name, run_start + start, run_start + end)
+                for run_start, run_end in predicted
+                for start, end in spans(run_end - run_start, _LONGEST_PIECE_BP)
+            ]
+    # Rounded one by one, many short pieces can all go the same way.
+    every_piece = list(chain(*pieces.values()))
+    expected = np.array([densities.read(*piece).sum(dtype=np.float64) for piece in every_piece])
+    counts = dict(zip(every_piece, _apportioned(expected).tolist(), strict=True))
+    in_pieces = {
+        name: _place_in_pieces(densities, own, counts, model.footprint)
+        for name, own in pieces.items()
+    }
     whole = [name for name in energies.lengths if name not in in_pieces]
     placements = in_pieces | place(model, energies, whole)
     return {name: placements[name] for name in energies.lengths}
@@ -59,27 +73,28 @@ def _predicted_runs(densities: Track, name: str) -> list[list[int]]:
 
 
 def _place_in_pieces(
-    densities: Track, name: str, predicted: list[list[int]], footprint: int
+    densities: Track, pieces: list[Tile], counts: Mapping[Tile, int], footprint: int
 ) -> Placement:
     """From the density alone, since that, unlike the energies, tells of the DNA beyond a cut."""
     offset = dyad_offset(footprint)
-    end_of_dyads = offset + densities.lengths[name] - footprint + 1
     starts: list[Ints] = [np.empty(0, np.int64)]
     probabilities: list[Floats] = [np.empty(0)]
     first_free_dyad = offset
-    for run_start, run_end in predicted:
-        for piece_start in range(run_start, run_end, _LONGEST_PIECE_BP):
-            first = max(piece_start, first_free_dyad)
-            last = min(piece_start + _LONGEST_PIECE_BP, run_end, end_of_dyads)
-            if first >= last:
-                continue
-            around = read_padded(densities, name, first - NEAR_BP, last + NEAR_BP, 0)
-            around = np.nan_to_num(around).astype(np.float64)
-            chosen = representative_starts(around[NEAR_BP:-NEAR_BP], footprint, circular=False)
-            starts.append(first + chosen - offset)
-            probabilities.append(probability_near(around, circular=False)[NEAR_BP + chosen])
-            if len(chosen):
-                first_free_dyad = first + int(chosen[-1]) + footprint
+    for piece in pieces:
+        first = max(piece.start, first_free_dyad)
+        last = min(piece.end, offset + densities.lengths[piece.chrom] - footprint + 1)
+        if first >= last:
+            continue
+        around = read_padded(densities, piece.chrom, first - NEAR_BP, last + NEAR_BP, 0)
+        around = np.nan_to_num(around).astype(np.float64)
+        density = around[NEAR_BP:-NEAR_BP]
+        # The last nucleosome of the piece before may have taken some of the room.
+        count = min(counts[piece], ceil(density.sum()), ceil(len(density) / footprint))
+        chosen = representative_starts(density, footprint, circular=False, count=count)
+        starts.append(first + chosen - offset)
+        probabilities.append(probability_near(around, circular=False)[NEAR_BP + chosen])
+        if len(chosen):
+            first_free_dyad = first + int(chosen[-1]) + footprint
     return Placement(np.concatenate(starts), np.concatenate(probabilities))
 
 
