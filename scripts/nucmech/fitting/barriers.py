@@ -24,6 +24,7 @@ from nucmech.genome.tiles import Tile, spread, tiles, with_data
 from nucmech.genome.tracks import Track
 from nucmech.models.model import Model, Scope
 from nucmech.models.prediction import energy_moments
+from nucmech.models.stretches import sequenced_genome
 from nucmech.models.terms.barriers import Barrier, GeneBarriers
 from nucmech.parallel import thread_map
 from nucmech.settings import BarrierFit
@@ -171,11 +172,8 @@ def _model_builder(
 ) -> Callable[[Iterable[float]], Model]:
     """The function from the values of the `free` parameters to the whole model."""
     sequence_mean, _ = energy_moments(base, sequence, None)
-    genome_bp = sum(sequence.lengths.values())
-    sites_per_bp = {
-        anchor: sum(getattr(gene, anchor) is not None for gene in genes) / genome_bp
-        for anchor in ANCHORS
-    }
+    parts = sequenced_genome(sequence)
+    sites_per_bp = {anchor: _sites_per_bp(genes, anchor, parts) for anchor in ANCHORS}
 
     def model_for(values: Iterable[float]) -> Model:
         fields = {anchor: getattr(settings, anchor)._asdict() for anchor in ANCHORS}
@@ -190,6 +188,13 @@ def _model_builder(
         return replace(base, terms=(*base.terms, barriers), mu=mu)
 
     return model_for
+
+
+def _sites_per_bp(genes: Genes, anchor: Anchor, parts: list[Tile]) -> float:
+    sites = sum(
+        len(genes.ends(anchor, chrom).within(start, end).names) for chrom, start, end in parts
+    )
+    return sites / sum(part.end - part.start for part in parts)
 
 
 def _training_tiles(

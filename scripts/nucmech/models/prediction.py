@@ -8,10 +8,10 @@ import numpy as np
 from nucmech.arrays import Floats, Ints
 from nucmech.errors import InputError
 from nucmech.genome.genes import Genes
-from nucmech.genome.tiles import TILE_BP, Tile, spans, spread, tiles
+from nucmech.genome.tiles import TILE_BP, Tile, spans, spread
 from nucmech.genome.tracks import Track, dyad_offset, is_circular
 from nucmech.models.model import Model, Region
-from nucmech.models.stretches import sequenced
+from nucmech.models.stretches import sequenced_genome
 from nucmech.models.terms.fields import LARGEST_ENERGY_KT
 from nucmech.physics.configurations import most_probable_configuration
 from nucmech.physics.fluid import homogeneous_fluid
@@ -88,22 +88,21 @@ def _ring_system(model: Model, energy: Floats) -> tuple[Floats, Floats, int]:
     return by_starts, model.phi, model.footprint
 
 
-def _even_sample(sequence: Track, tile_bp: int) -> list[Tile]:
-    """Of the genome without its long runs of N, unless it has nothing else."""
+def even_sample(sequence: Track, tile_bp: int = TILE_BP) -> list[Tile]:
+    """The tiles on which a genome-wide mean is taken. They leave out long runs of N."""
     known = [
-        Tile(chrom, part.start + start, part.start + end)
-        for chrom in sequence.lengths
-        for part in sequenced(sequence, chrom)
+        Tile(part.chrom, part.start + start, part.start + end)
+        for part in sequenced_genome(sequence)
         for start, end in spans(part.end - part.start, tile_bp)
     ]
-    return spread(known or tiles(sequence.lengths, tile_bp), _SAMPLE_BP)
+    return spread(known, _SAMPLE_BP)
 
 
 def energy_moments(model: Model, sequence: Track, genes: Genes | None) -> tuple[float, float]:
     """The genome-wide mean and standard deviation of u."""
     count = 0
     total = total_of_squares = 0.0
-    for tile in _even_sample(sequence, TILE_BP):
+    for tile in even_sample(sequence):
         energy = model.binding_energy(Region(sequence, genes, *tile))
         count += len(energy)
         total += float(energy.sum())
@@ -139,7 +138,7 @@ def with_density(
         raise InputError("set mu or mean_occupancy, not both.")
     from scipy.optimize import brentq
 
-    sample = _even_sample(sequence, _SAMPLE_TILE_BP)
+    sample = even_sample(sequence, _SAMPLE_TILE_BP)
     occupancy_at = _mean_occupancy_by_mu(model, sequence, genes, sample)
     low = model.mu - MU_REACH_KT
     high = model.mu + MU_REACH_KT

@@ -38,6 +38,12 @@ def sequenced(sequence: Track, chrom: str) -> list[Tile]:
     return outside([Tile(chrom, start, end) for start, end in gaps], {chrom: length})
 
 
+def sequenced_genome(sequence: Track) -> list[Tile]:
+    """The genome without its long runs of N, unless it has nothing else."""
+    parts = [part for chrom in sequence.lengths for part in sequenced(sequence, chrom)]
+    return parts or [Tile(chrom, 0, length) for chrom, length in sequence.lengths.items()]
+
+
 def outside_gc(sequence: Track, sample: Sequence[Tile], low: float, high: float) -> list[Tile]:
     """Where each window, for a nucleosome's length on end, has a share of G+C beyond these."""
     return _rich_in("GC", high, sequence, sample) + _rich_in("AT", 1 - low, sequence, sample)

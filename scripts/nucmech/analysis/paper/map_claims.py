@@ -18,6 +18,7 @@ from nucmech.genome.metagene import OFFSETS, covered, gene_windows, metagene, re
 from nucmech.genome.tiles import spread, tiles, with_data
 from nucmech.genome.tracks import Track
 from nucmech.models.model import Model
+from nucmech.models.prediction import even_sample
 from nucmech.models.terms.barriers import GeneBarriers
 from nucmech.settings import BarrierFit
 
@@ -160,7 +161,7 @@ def _fit(judged: JudgedMap, refit: Refit) -> FittedBarriers:
 
 
 def _mean_occupancy(judged: JudgedMap, model: str, occupancy: Track) -> Claim:
-    sample = spread(tiles(occupancy.lengths), _SAMPLE_BP)
+    sample = even_sample(judged.genome)
     total = sum(occupancy.read(*tile).sum() for tile in sample)
     mean = total / sum(tile.end - tile.start for tile in sample)
     paper = _MEAN_OCCUPANCIES[model]
