@@ -1,5 +1,6 @@
 """Tracks seen from genes: metagenes, heat maps and browser views."""
 
+import logging
 from collections.abc import Mapping
 from math import ceil
 
@@ -11,6 +12,8 @@ from nucmech.genome.genes import ANCHORS, Genes
 from nucmech.genome.metagene import OFFSETS, covered, gene_windows, profile_around, relative
 from nucmech.genome.tiles import Tile
 from nucmech.genome.tracks import Track
+
+log = logging.getLogger(__name__)
 
 # Finer than a printed panel can show, and a tenth of the numbers.
 HEAT_MAP_STEP = 10
@@ -62,6 +65,11 @@ def region_tables(
         pd.DataFrame({"track": name, **place, "occupancy": track.read(*region)[::step]})
         for name, track in tracks.items()
     ]
+    if all(table["occupancy"].isna().all() for table in values):
+        log.warning(
+            "regions: %s:%d-%d is empty, as it is masked or lies outside `only`.",
+            *(chrom, start + 1, end),
+        )
     transcripts = []
     for gene in genes or ():
         gene_start, gene_end = gene.extent

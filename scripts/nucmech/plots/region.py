@@ -10,6 +10,7 @@ from matplotlib.ticker import StrMethodFormatter
 from nucmech.plots.style import GREY, new_figure
 from nucmech.plots.tracks import line_style
 
+_NO_VALUES = "No values: masked, or outside the regions analysed"
 _MOST_NAMED_GENES = 20
 # As shares of the region's width.
 _ARROW_HEAD = 1 / 80
@@ -29,6 +30,8 @@ def draw_region(
         colour = line_style(track)["color"]
         axes.fill_between(values["position"], values["occupancy"], color=colour, linewidth=0)
         axes.set(ylim=(0, max(1.0, values["occupancy"].fillna(0).max())), yticks=[0, 1])
+        if values["occupancy"].isna().all():
+            axes.text(0.5, 0.5, _NO_VALUES, transform=axes.transAxes, ha="center", va="center")
         _name_row(axes, labels[track])
     if not genes.empty:
         _draw_genes(panels[-1], genes, start, end)

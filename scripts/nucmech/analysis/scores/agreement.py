@@ -1,5 +1,7 @@
 """Every model's agreement with every map."""
 
+import logging
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -13,6 +15,8 @@ from nucmech.genome.metagene import covered, gene_windows, metagene
 from nucmech.genome.tiles import tiles
 from nucmech.genome.tracks import Track
 from nucmech.stats.correlation import pearson
+
+log = logging.getLogger(__name__)
 
 _COLUMNS = ["model", "map", "held_out", "chromosomes", "per_bp_r", "tss_r", "tts_r"]
 
@@ -36,8 +40,11 @@ def score_tables(
     """
     summary = []
     details = []
+    maps_by_lost = defaultdict(list)
     for name, (coverage, occupancy) in maps.items():
         typical, is_held_out = scored_chromosomes(coverage, held_out)
+        if lost := tuple(chrom for chrom in held_out if chrom not in typical):
+            maps_by_lost[lost].append(name)
         tss_r = _metagene_r(models, occupancy, genes, "tss", list(typical))
         tts_r = _metagene_r(models, occupancy, genes, "tts", list(typical))
         for model, track in models.items():
@@ -51,9 +58,23 @@ def score_tables(
             summary.append(
                 (model, name, is_held_out, len(defined), mean, tss_r[model], tts_r[model])
             )
+    for lost, names in maps_by_lost.items():
+        _warn_of_lost_holdout(lost, held_out, names if len(names) < len(maps) else ["any map"])
     return (
         pd.DataFrame(summary, columns=_COLUMNS),
         pd.DataFrame(details, columns=["model", "map", "chromosome", "per_bp_r"]),
+    )
+
+
+def _warn_of_lost_holdout(lost: Sequence[str], held_out: Sequence[str], maps: list[str]) -> None:
+    if len(lost) == len(held_out):
+        scored = "the other chromosomes, and are not held out"
+    else:
+        scored = "the rest of `holdout`"
+    log.warning(
+        "holdout: nothing to score on %s in %s, for lack of reads or because of `only`. "
+        "The scores come from %s.",
+        *(", ".join(lost), ", ".join(maps), scored),
     )
 
 
