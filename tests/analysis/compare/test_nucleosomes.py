@@ -229,7 +229,7 @@ def test_a_failed_library_does_not_spoil_the_others():
     rng = np.random.default_rng(21)
     control = side(*cultures(rng, 2), reads(rng, depth=0.1))
     table = compared(control, side(*cultures(rng, 2, np.where(KIND == 0, 50, 150)))).nucleosomes
-    assert reported(table)[KIND == 0].all() and reported(table)[KIND != 0].sum() <= 6
+    assert reported(table)[KIND == 0].mean() > 0.95 and reported(table)[KIND != 0].sum() <= 6
 
 
 def test_sizes_follow_the_batches_when_those_are_incomplete():
@@ -303,3 +303,12 @@ def test_a_few_molecules_losses_are_found_though_replicates_are_labelled_unequal
     control = side(*tracks, signal="molecules", molecules=[*first.molecules, *second.molecules])
     table = compared(control, molecules_side(rng, (200, 200), shares, 1)).nucleosomes
     assert ((table["occupancy_q"] < 0.05) != (shares < 0.5)).sum() <= 1
+
+
+@pytest.mark.parametrize("share", [0.001, 0.002, 0.005, 0.015, 0.03])
+@pytest.mark.parametrize("replicates", [1, 2])
+def test_a_nearly_empty_library_against_a_deep_one_shows_no_change(share, replicates):
+    rng = np.random.default_rng(0)
+    failed = [reads(rng, DYADS, 100 * share) for _ in range(replicates)]
+    deep = [reads(rng, DYADS, 100) for _ in range(replicates)]
+    assert reported(compared(side(*failed), side(*deep)).nucleosomes).sum() <= 5

@@ -23,6 +23,8 @@ _ROUNDS = 5
 _BIWEIGHT_TAIL = 5e-4
 # The noise is judged by this quantile, which is sound even if nearly half the calls changed.
 _QUIET_SHARE = 0.25
+# A sample with fewer reads to a call has no say in which calls changed.
+_FEWEST_TO_TELL = 2
 # A condition lacks a piece if it has less than this share of what the other has, for their depths.
 _GONE = 1 / 16
 
@@ -133,7 +135,9 @@ def _expected_and_trust(counts: Floats, levels: Floats) -> tuple[Floats, Floats]
     total = counts.sum(axis=0)
     expected = _shares(levels) * total + TINY
     damping = 1 / (1 + total / (np.median(total) + TINY))
-    chi_square = damping * ((counts - expected) ** 2 / expected).sum(axis=0)
+    # A very shallow sample can only err upwards. Distrusting that would drive its level to 0.
+    can_tell = counts.mean(axis=1) >= _FEWEST_TO_TELL
+    chi_square = damping * ((counts - expected) ** 2 / expected)[can_tell].sum(axis=0)
     freedom = len(counts) - 1
     noise = np.quantile(chi_square, _QUIET_SHARE) / chdtri(freedom, 1 - _QUIET_SHARE)
     # Counting alone gives the median call a half, by its damping.
