@@ -177,7 +177,7 @@ theory:
 
 # ---- Running ----
 
-chromosome_groups: null  # jobs per stage; null is one per 50 Mbp of a local genome file, or 1
+chromosome_groups: null  # jobs per stage; null is one per 50 Mbp of a local genome file, from 1 to 24
 local_seconds: 8  # on a cluster, jobs shorter than this run where Snakemake does; 0 submits them
 max_threads: 4  # the most that one job takes; results never depend on this or on the groups
 

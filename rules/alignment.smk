@@ -4,13 +4,6 @@
 # Makes: {RESULTS}/alignments/{lane}.bam, sorted and indexed
 #        {WORK}/alignments/{lane}.json, its counts of reads for the quality table
 
-from nucmech.workflow.job_log import NOTE
-
-
-onstart:
-    for grouping in PLAN.fastq_groupings():
-        logger.warning(f"{NOTE}{grouping}")
-
 
 rule index_genome:
     """Index the genome, or a library's templates, for minibwa."""

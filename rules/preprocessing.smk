@@ -105,7 +105,7 @@ rule preprocess:
     localrule: COST.is_brief("preprocess")
     conda:
         "../envs/compute.yaml"
-    threads: COST.threads("preprocess")
+    threads: 1
     resources:
         **COST.resources("preprocess"),
     params:

@@ -20,6 +20,4 @@ with job(snakemake):
     chroms = chromosome_group(lengths, int(snakemake.wildcards["group"]), params.groups)
     excluded = excluded_regions(inputs, params.exclude, lengths)
     _, recipe = read_depth(inputs.depth)
-    write_preprocessed(
-        outputs.density, outputs.occupancy, data, chroms, excluded, recipe, snakemake.threads
-    )
+    write_preprocessed(outputs.density, outputs.occupancy, data, chroms, excluded, recipe)

@@ -7,7 +7,6 @@ from nucmech.atomic import PathLike
 from nucmech.genome.depth import MapDepth
 from nucmech.genome.preprocessing import Map, Preparation, ShownOccupancy, stream_density
 from nucmech.genome.tiles import Tile
-from nucmech.parallel import thread_map
 from nucmech.settings import Preprocessing
 from nucmech.store.notes import read_notes, write_notes
 from nucmech.store.tracks import TrackFile, write_coverage, write_track
@@ -30,25 +29,23 @@ def write_preprocessed(
     chroms: Sequence[str],
     excluded: Sequence[Tile],
     recipe: Preprocessing,
-    threads: int = 1,
 ) -> None:
     """The density's notes hold each chromosome's `Preparation.notes`."""
     lengths = data.signal.lengths
+    prepared: dict[str, Preparation] = {}
     with write_track(density_path, lengths, chroms) as density:
-
-        def store(chrom: str) -> Preparation:
-            done = stream_density(data, chrom, excluded, recipe, partial(density.write, chrom))
-            density.scale(chrom, done.factor)
-            density.notes[chrom] = done.notes()
-            return done
-
-        prepared = dict(zip(chroms, thread_map(store, chroms, threads), strict=True))
+        for chrom in chroms:
+            found = stream_density(data, chrom, excluded, recipe, partial(density.write, chrom))
+            density.scale(chrom, found.factor)
+            density.notes[chrom] = found.notes()
+            prepared[chrom] = found
 
     if not data.is_occupancy:
-        totals = {chrom: done.coverage for chrom, done in prepared.items()}
+        totals = {chrom: found.coverage for chrom, found in prepared.items()}
         write_coverage(occupancy_path, density_path, data.footprint, totals)
         return
-    scales = {chrom: done.scale for chrom, done in prepared.items()}
+    scales = {chrom: found.scale for chrom, found in prepared.items()}
     shown = ShownOccupancy(data, TrackFile(density_path), scales)
     with write_track(occupancy_path, lengths, chroms) as occupancy:
-        thread_map(partial(occupancy.copy, shown), chroms, threads)
+        for chrom in chroms:
+            occupancy.copy(shown, chrom)

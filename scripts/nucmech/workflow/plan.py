@@ -19,6 +19,8 @@ from nucmech.workflow.training import choose_training, possible_models
 
 # Unless the config says otherwise, chromosomes are split into groups of about this size.
 _GROUP_BP = 50_000_000
+# A mammal has about so many long chromosomes, and further groups would be empty.
+_MOST_GROUPS = 24
 # About how many bases a byte of a compressed genome holds.
 _COMPRESSION_RATIO = 3.3
 _LONGEST_SOURCE_IN_LABEL = 24
@@ -99,7 +101,7 @@ class Plan:
 
         self.genome_bp = self._guess_genome_bp()
         if not config["chromosome_groups"]:
-            config["chromosome_groups"] = 1 + (self.genome_bp or 0) // _GROUP_BP
+            config["chromosome_groups"] = min(1 + (self.genome_bp or 0) // _GROUP_BP, _MOST_GROUPS)
         self.groups = config["chromosome_groups"]
         self.downloads = self._gather_downloads()
         check_names(config, [*self.trainers, *self.saved])

@@ -63,7 +63,7 @@ COSTS = {
     "fit_molecules": Cost(
         base_mb=2000, mb_per_input_mb=5, base_seconds=120, seconds_per_input_mb=10
     ),
-    "preprocess": Cost(seconds_per_mbp=0.5, split=True, threaded=True),
+    "preprocess": Cost(seconds_per_mbp=0.5, split=True),
     "infer": Cost(seconds_per_mbp=0.2, split=True, threaded=True),
     "infer_with_phi": Cost(base_mb=900, seconds_per_mbp=4, split=True, threaded=True),
     "estimate_phi": Cost(base_mb=1000, base_seconds=10, seconds_per_mbp=6, cap_mbp=12),
@@ -72,9 +72,11 @@ COSTS = {
     "fit_learned": Cost(mb_per_mbp=30, base_seconds=30, seconds_per_mbp=10, cap_mbp=12),
     "fit_neural": Cost(base_mb=1500, mb_per_mbp=30, seconds_per_mbp=200, cap_mbp=12, threaded=True),
     "fit_intrinsic": Cost(base_mb=1400, base_seconds=30, seconds_per_mbp=30, cap_mbp=4),
-    "predict": Cost(mb_per_longest_mbp=13, seconds_per_mbp=0.8, split=True, threaded=True),
+    "predict": Cost(
+        base_mb=1000, mb_per_longest_mbp=3, seconds_per_mbp=0.8, split=True, threaded=True
+    ),
     "whole_genome": Cost(mb_per_mbp=20, seconds_per_mbp=1, cap_mbp=150),
-    "configuration": Cost(mb_per_longest_mbp=36, seconds_per_mbp=0.5),
+    "configuration": Cost(base_mb=2000, seconds_per_mbp=0.5),
     # A comparison's cost follows the reads, and so does the size of its compressed tracks.
     "compare": Cost(base_mb=900, mb_per_input_mb=1.5, base_seconds=4, seconds_per_input_mb=0.15),
     "compare_at_genes": Cost(

@@ -44,7 +44,7 @@ def guard_run(plan: Plan, workflow: Any, host: Host, bundled: Bundled) -> None:
     def start_run() -> None:
         pending = _pending_rules(plan, workflow, host)
         _, on_models = choose_training(plan.config)  # These are shown if a model is fitted.
-        for note in plan.notes:
+        for note in (*plan.notes, *plan.fastq_groupings()):
             if note not in on_models:
                 logger.warning(f"{NOTE}{note}")
         with message_alone():
