@@ -33,6 +33,8 @@ rule compare_samples:
             ]
             for name in PLAN.molecules
         },
+        excluded=EXCLUDED if PLAN.maps else [],
+        only=ONLY if PLAN.maps else [],
     output:
         **SAMPLE_TABLES,
     log:
@@ -47,6 +49,7 @@ rule compare_samples:
         **COST.resources("whole_genome"),
     params:
         datasets=[described(PLAN.entries[name]) for name in SAMPLED],
+        exclude=PLAN.excluded_regions,
         footprint=config["footprint"],
         code=code_digest("overview/compare_samples"),
     script:
@@ -112,18 +115,16 @@ rule render_index:
             list(PLAN.maps),
             PLAN.molecules,
             {name: PLAN.compared(name) for name in PLAN.comparisons},
+            [name for name in PLAN.maps if PLAN.entries[name]["enriched"]],
         ),
         roles=[*READING_NOTES, *DATASET_OF_TRACK.values()],
         tables=lambda w: [(table.section, table.heading) for table in shown_tables(w)],
         figures=FIGURES.captions(bundled),
-        notes=lambda w: [*NOTES_ON_DATA, *skipped_steps(w)],
-        logged=lambda w: [
-            *PLAN.entries,
-            *steps().models,
-            *PLAN.comparisons,
-            *PLAN.sites,
-            *PLAN.downloads,
-        ],
+        notes=NOTES_ON_DATA,
+        skipped=skipped_steps,
+        # Of all jobs that the run rests on, finished ones too. By taking `input`, this counts as
+        # derived, so that Snakemake does not rerun the rule for it.
+        logs=lambda w, input: [str(log) for job in workflow.dag.jobs for log in job.log],
         tracks=[*PLAN.on_genome, *PLAN.comparisons, *PLAN.models],
         is_simulated=PLAN.simulated,
         title=PLAN.titled(PLAN.name),

@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 with job(snakemake):
-    replicates = list(stored_replicates(snakemake.input, snakemake.params.datasets))
-    table, r = sample_tables(replicates, snakemake.params.footprint)
+    params = snakemake.params
+    replicates = list(stored_replicates(snakemake.input, params.datasets, params.exclude))
+    table, r = sample_tables(replicates, params.footprint)
     in_order, tree = clustered(r)
     write_table(snakemake.output.table, table)
     write_table(snakemake.output.correlations, in_order.reset_index(names="sample"))

@@ -29,9 +29,10 @@ with job(snakemake):
     by_name = {path.rpartition("/tables/")[2]: table for path, table in tables.items()}
     found = findings(RunSubjects(*params.subjects), by_name, count_nucleosomes(inputs.results))
     samples = read_table(inputs.samples) if inputs.samples else None
-    logged = logged_warnings(folder / "logs", params.logged)
-    warnings = [*params.notes, *table_warnings(by_name), *logged]
-    html = findings_part(found, cautions(samples, warnings), session.name, params.is_simulated)
+    logged = logged_warnings(folder / "logs", params.logs)
+    warnings = [*table_warnings(by_name), *logged, *params.notes]
+    doubts = cautions(samples, warnings)
+    html = findings_part(found, doubts, params.skipped, session.name, params.is_simulated)
 
     pictures = sorted(captioned(inputs.results, params.figures), key=lambda picture: picture.name)
     if samples is not None:

@@ -6,8 +6,14 @@ import pytest
 from scipy.cluster.hierarchy import linkage
 
 from nucmech.analysis.overview.outliers import outliers
-from nucmech.analysis.overview.samples import COLUMNS, StoredReplicate, sample_tables
+from nucmech.analysis.overview.samples import (
+    COLUMNS,
+    StoredReplicate,
+    many_copy_chromosomes,
+    sample_tables,
+)
 from nucmech.analysis.overview.similarity import clustered
+from nucmech.genome.tiles import Tile
 from nucmech.genome.tracks import ArrayTrack
 
 LENGTH = 600_000
@@ -29,7 +35,7 @@ def coverage(dyads):
 
 def replicate(name, values, signal="dyads", notes=NOTES):
     track = ArrayTrack(values if isinstance(values, dict) else {"c": values.astype(float)})
-    return StoredReplicate(name, name.split()[0], signal, track, notes, track, LENGTH, None)
+    return StoredReplicate(name, name.split()[0], signal, track, notes, track, 1.0, [], None)
 
 
 @pytest.fixture(scope="module")
@@ -155,3 +161,60 @@ def test_wide_scatter_raises_the_bar_and_lone_samples_are_judged_on_technique():
     table = experiment(rng, 6, 1)
     table.loc[0, ["share_aligned", "repeat_length"]] = 0.3, 260
     assert outliers(table) == ["share_aligned", *[""] * 5]
+
+
+def test_reads_per_bp_leave_out_excluded_regions_and_organelles():
+    stored = {"depth": 3.0, "by_chromosome": {"c": 3.0, "M": 500.0}}
+    outside = [Tile("c", 1000, 4000), *many_copy_chromosomes(stored, {"c": 4000, "M": 200})]
+    samples = []
+    for name, inside, excluded, organelle in (("a 1", 1, 9, 500), ("a 2", 2, 0, 0)):
+        values = {"c": np.repeat([inside, excluded], [1000, 3000]), "M": np.full(200, organelle)}
+        whole = replicate(name, {chrom: 1.0 * counts for chrom, counts in values.items()})
+        samples.append(whole._replace(depth=3.0, outside_depth=outside, values=None))
+    table, _ = sample_tables(samples, 147)
+    assert table["reads_per_bp"].tolist() == pytest.approx([1, 2])
+    assert table["reads"].tolist() == [128_000, 2000]
+
+
+@pytest.mark.parametrize(
+    ("datasets", "column", "values", "marked"),
+    [
+        ("aaabbb", "reads", [1e7, 1e7, 1e4] * 2, [2, 5]),
+        ("aaa", "reads", [1e7, 1e4, 1e4], [1, 2]),
+        ("aabbccdd", "reads", [1e7, 1e5, 1e7, 2e7, 1e7, 3e7, 1e7, 3e7], [1]),
+        ("aaa", "reads", [1e7, 1e7, 8e7], []),
+        ("aaaa", "share_aligned", [0.95, 0.95, 0.1, 0.1], [2, 3]),
+        ("aaa", "share_duplicates", [0.1, 0.8, 0.8], [1, 2]),
+        ("aaabbb", "median_fragment", [147, 147, 80] * 2, [2, 5]),
+        ("aabb", "replicate_r", [0.01] * 4, [0, 1, 2, 3]),
+    ],
+)
+def test_failed_samples_do_not_hide_each_other(datasets, column, values, marked):
+    table = pd.DataFrame({"dataset": list(datasets), "signal": "fragments", column: values})
+    assert np.flatnonzero(outliers(table.reindex(columns=COLUMNS))).tolist() == marked
+
+
+def misplaced(truths, depth, rng):
+    """Half of the samples are labelled a, and half b."""
+    labels = np.repeat(["a", "b"], len(truths) // 2)
+    samples = [
+        replicate(f"{label} {number}", rng.poisson(depth * truth))._replace(repeat_length=180)
+        for number, (label, truth) in enumerate(zip(labels, truths, strict=True))
+    ]
+    table, _ = sample_tables(samples, 147)
+    return np.flatnonzero(table["outlier_in"].str.contains("closest_sample")).tolist()
+
+
+@pytest.mark.parametrize(
+    ("kinds", "marked"),
+    [([0, 0, 1, 1, 1, 0], [2, 5]), ([0, 1, 1, 0], [0, 1, 2, 3]), ([0, 1, 1, 1], [1])],
+)
+def test_swapped_labels_are_marked(truths, kinds, marked):
+    assert misplaced([truths[kind] for kind in kinds], 0.4, np.random.default_rng(9)) == marked
+
+
+def test_conditions_that_do_not_differ_are_no_swap(truths):
+    rng = np.random.default_rng(10)
+    assert misplaced([truths[0]] * 12, 0.01, rng) == []
+    poor = 0.5 * truths[0] + 0.5 * truths[1]
+    assert misplaced([truths[0], poor, truths[0], truths[0]], 1, rng) == []

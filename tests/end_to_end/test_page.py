@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from nucmech.analysis.overview.findings import Item
 from nucmech.analysis.overview.samples import COLUMNS
 from nucmech.analysis.overview.similarity import clustered
 from nucmech.plots.clustering import draw_clustering
@@ -93,6 +94,16 @@ def test_its_findings_are_the_numbers_of_the_tables(demo):
     assert samples["outlier_in"].isna().all()
 
 
+def test_the_tables_have_the_rows_that_the_findings_look_for(demo):
+    tables = demo / "results/demo/tables"
+    paths = [*tables.glob("quality/*.tsv"), *tables.glob("*/*.summary.tsv")]
+    items = pd.concat(map(read_table, paths))["item"].dropna()
+    # The demo has no size factors; test_overview.py holds that row to its source.
+    assert [item for item in Item if not items.str.startswith(item).any()] == [Item.OVERALL]
+    groups = read_table(tables / "compare/mutant.groups.tsv")
+    assert groups["measure"].str.startswith(Item.REPEAT_LENGTH).any()
+
+
 def test_the_session_has_every_track_and_call(demo):
     folder = demo / "results/demo"
     session = ElementTree.parse(folder / "igv_session.xml").getroot()
@@ -125,7 +136,7 @@ def test_48_samples_stay_light_and_users_text_stays_text(tmp_path):
     notes = {"file": HOSTILE, "format": "BED", "kept": 1, "dropped": {HOSTILE: 1}}
     tables = [("Models", HOSTILE, pd.DataFrame({HOSTILE: [HOSTILE]})), ("Regions", "", samples[:0])]
     told = [(HOSTILE, HOSTILE, [HOSTILE])] * 6
-    html = findings_part(told, told, "session.xml", is_simulated=False)
+    html = findings_part(told, told, [HOSTILE], "session.xml", is_simulated=False)
     html += samples_part(tmp_path, samples, HOSTILE, samples["sample"], pictures)
     html += details_part(tmp_path, [("a", notes)], pictures, tables)
     save_html(tmp_path / "own.html", html, HOSTILE)

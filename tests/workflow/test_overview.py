@@ -1,14 +1,21 @@
 """The parts of index.html, and the session of IGV."""
 
+import re
+import sys
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 
-from nucmech.analysis.overview.cautions import cautions, logged_warnings, table_warnings
+from nucmech.analysis.compare import summary as rows
+from nucmech.analysis.findings import findings_table
+from nucmech.analysis.overview.cautions import GRAVEST, cautions, logged_warnings, table_warnings
 from nucmech.analysis.overview.findings import RunSubjects, count_nucleosomes, findings
 from nucmech.formats.igv import browser_files, first_locus, write_session
-from nucmech.plots.overview import captioned
+from nucmech.plots.overview import captioned, findings_part
+from nucmech.stats.contrasts import Interval
+from project import ROOT, run
 
 
 def items(values):
@@ -19,7 +26,7 @@ def items(values):
 def comparison(summary, *groups):
     columns = ["measure", "sites", "group", "offset", "control", "treated", "change", "low", "high"]
     tables = {
-        "compare/c.summary.tsv": items(summary),
+        "compare/c.summary.tsv": items(summary) if isinstance(summary, dict) else summary,
         "compare/c.groups.tsv": pd.DataFrame(groups, columns=[*columns, "q"]).astype(
             {"measure": str}
         ),
@@ -40,7 +47,8 @@ def test_a_comparison_tells_only_what_was_tested_and_found():
     assert text == (
         "In ko against wt, 2,000 nucleosomes were tested: 12 shifted and 0 changed in occupancy "
         "(q < 0.05). By the size factors, all occupancy is 0.50 times the control's (95% interval "
-        "0.25 to 0.71). Around Abf1, occupancy at -20 bp went from 0.40 to 0.80 (q = 0.001)."
+        "0.25 to 0.71). Around Abf1, occupancy at -20 bp went from 0.40 to 0.80 (q = 0.001). "
+        "At a typical nucleosome, shifts of any size and losses of any size may be missed."
     )
 
 
@@ -66,17 +74,64 @@ def test_many_data_sets_are_told_as_a_range_and_predictions_as_such(tmp_path):
     assert "1,200 with model" in prediction.text and "not measured" in prediction.text
 
 
-def test_like_warnings_are_gathered_and_outliers_come_first():
+def test_the_rows_that_a_comparison_really_writes_are_all_told():
+    q = pd.DataFrame({"shift_q": [0, 1], "occupancy_q": [0, 0], "fuzziness_q": [1, 1]})
+    experiment = SimpleNamespace(is_molecules=False, size_factors=[1, 2])
+    design = SimpleNamespace(freedom=2)
+    written = [
+        *rows.reports(q, experiment, SimpleNamespace(is_shallow=False)),
+        *rows.segments(pd.DataFrame({"start": [0], "end": [9]})),
+        *rows.power(12, 0.4, design),
+        rows.spike_in(Interval(*np.log([0.5, 0.4, 0.6])), design),
+    ]
+    text = comparison(findings_table(written))
+    assert "2 nucleosomes were tested: 1 shifted, 2 changed in occupancy and 0 changed in f" in text
+    for words in ("0.50 times", "as a whole: 1", "under 12 bp", "under 40%"):
+        assert words in text
+
+
+def test_calls_on_a_shallow_or_enriched_map_are_not_told_as_all_nucleosomes():
+    depths = {"deep": 2, "thin": 0.004, "atac": 0.05}
+    tables = {f"quality/{name}.tsv": items({"reads per bp": depths[name]}) for name in depths}
+    subjects = RunSubjects(list(depths), [], {}, ["atac"])
+    calls, spacing = findings(subjects, tables, dict.fromkeys(depths, 9))
+    assert "reads in thin, the number of calls is largely a matter of depth" in calls.text
+    assert "In atac, only those in enriched places" in calls.text
+    assert "In thin, that may be for lack of reads" in spacing.text
+
+
+def test_like_warnings_are_gathered_and_the_worst_come_first():
     tables = {
         f"quality/{name}.tsv": pd.DataFrame({"warning": [None, f"Low depth, {depth} per bp."]})
         for name, depth in (("a.1", 0.1), ("b", 0.02))
     }
-    samples = pd.DataFrame({"sample": ["b 1", "b 2"], "outlier_in": [None, "reads"]})
-    warnings = [*table_warnings(tables), "b: Low depth, 0.02 per bp.", "b: Much is masked."]
-    marked, shallow, masked = cautions(samples, warnings)
-    assert "b 2" in marked.text and "b 1" not in marked.text
-    assert shallow[1:] == ("a.1: Low depth, 0.1 per bp.", ["b: Low depth, 0.02 per bp."])
-    assert masked[1:] == ("b: Much is masked.", [])
+    samples = pd.DataFrame({"sample": ["b 1", "b 2", "b 3"]})
+    samples["outlier_in"] = [None, "reads", "closest_sample"]
+    samples = samples.assign(closest_sample="a 1", closest_r=0.9, replicate_r=0.7)
+    warnings = ["the rows are noise: 3 reads", "the barriers are not compared: 3 reads"]
+    warnings += [*table_warnings(tables), "b: Low depth, 0.02 per bp."]
+    warnings += ["a: 11% is masked.", "b: 95% is masked.", "c: 9% is masked."]
+    swapped, marked, *others = cautions(samples, warnings)
+    assert "their own: b 3." in swapped.text and "marks b 2 as" in marked.text
+    assert [remark.text for remark in others] == [
+        "a, b and c: 9% to 95% is masked.",
+        "a.1 and b: Low depth, 0.02 or 0.1 per bp.",
+        *warnings[:2],
+    ]
+    assert others[0].more == warnings[-3:]
+
+
+def test_the_words_that_rank_warnings_are_those_of_real_warnings():
+    package = ROOT / "scripts/nucmech"
+    files = [*package.glob("analysis/quality/*.py"), *package.glob("analysis/compare/*.py")]
+    source = "".join(file.read_text("utf-8") for file in files)
+    assert [words for words in GRAVEST if words not in source] == []
+
+
+def test_skipped_steps_are_folded_below_the_warnings():
+    html = findings_part([], [("", "Grave.", [])], ["Left out."] * 16, "s.xml", is_simulated=False)
+    unfolded, _, folded = html.partition("<details>")
+    assert "Grave." in unfolded and folded.count("Left out.") == 16
 
 
 def test_the_session_names_tracks_and_calls_from_its_own_folder(tmp_path):
@@ -93,11 +148,28 @@ def test_the_session_names_tracks_and_calls_from_its_own_folder(tmp_path):
     assert paths == [f"R & D é/{names[index]}" for index in (2, 4, 1, 0)]
 
 
-def test_warnings_are_those_of_what_the_config_still_names(tmp_path):
-    (tmp_path / "read_map").mkdir()
-    for name in ("read_genes", "read_map/wt.1", "read_map/wt2.1"):
-        (tmp_path / f"{name}.log").write_text(f"nucmech INFO: a\nnucmech WARNING: {name}\n")
-    assert logged_warnings(tmp_path, ["wt"]) == ["read_genes", "read_map/wt.1"]
+STEPS = """
+rule page:
+    input: expand("{step}.out", step=config["steps"].split())
+    output: "page"
+    params: LOGS
+    shell: "echo {params.logs} > {output}"
+rule step:
+    output: "{step}.out"
+    log: "{step}.log"
+    shell: "touch {output}; echo 'nucmech WARNING: {wildcards.step}' > {log}"
+"""
+
+
+def test_warnings_are_those_of_the_jobs_that_the_page_still_rests_on(tmp_path):
+    parameter = re.search("logs=lambda.*", (ROOT / "rules/overview.smk").read_text())[0]
+    (tmp_path / "Snakefile").write_text(STEPS.replace("LOGS", parameter))
+    for stale in ("kept", "removed"):
+        (tmp_path / f"{stale}.out").touch()
+        (tmp_path / f"{stale}.log").write_text(f"nucmech INFO: a\nnucmech WARNING: {stale}\n")
+    run([sys.executable, "-m", "snakemake", "-c1", "--config", "steps=kept new"], tmp_path)
+    logs = [*(tmp_path / "page").read_text().split(), "deleted.log"]
+    assert list(logged_warnings(tmp_path, [tmp_path / log for log in logs])) == ["kept", "new"]
 
 
 def test_each_figure_gets_its_own_caption():

@@ -49,7 +49,11 @@ class Picture(NamedTuple):
 
 
 def findings_part(
-    findings: Sequence[Told], cautions: Sequence[Told], session: str, is_simulated: bool
+    findings: Sequence[Told],
+    cautions: Sequence[Told],
+    skipped: Sequence[str],
+    session: str,
+    is_simulated: bool,
 ) -> str:
     """`session` is the name of IGV's file."""
     rows = ""
@@ -60,18 +64,19 @@ def findings_part(
         rows += f'<dt>To distrust</dt><dd class="caution">{_cautions(cautions)}</dd>'
     else:
         rows += "<dt>To distrust</dt><dd>No check raised a warning.</dd>"
+    if skipped:
+        reasons = _unfolding("Some steps were left out: which, and why", skipped)
+        rows += f"<dt>Skipped</dt><dd>{reasons}</dd>"
     rows += (
         f"<dt>Browse</dt><dd>{page.link(session, session)} opens the genome with all tracks and "
-        "calls in IGV, under File &gt; Open Session.</dd>"
+        "calls in IGV, under File &gt; Open Session. It needs work/genome.fa.</dd>"
     )
     opening = "Findings, all from simulated data" if is_simulated else "Findings"
     return f"<h2>{opening}</h2><dl>{rows}</dl>"
 
 
 def _cautions(cautions: Sequence[Told]) -> str:
-    items = [
-        escape(text) + _unfolding(f"{len(more)} more like it", more) for _, text, more in cautions
-    ]
+    items = [escape(text) + _unfolding("In detail", more) for _, text, more in cautions]
     html = page.bullets(items[:_MOST_CAUTIONS_SHOWN])
     if rest := items[_MOST_CAUTIONS_SHOWN:]:
         html += page.folded(f"Further warnings: {len(rest)}", page.bullets(rest))

@@ -21,8 +21,14 @@ _COLUMNS = {
     "share_trimmed": _SampleColumn("Trimmed", "of the sequenced reads", "{:.1%}"),
     "share_aligned": _SampleColumn("Aligned", "of the sequenced reads", "{:.1%}"),
     "share_properly_paired": _SampleColumn("Properly paired", "of the sequenced reads", "{:.1%}"),
-    "reads": _SampleColumn("Reads", "dyads counted; a pair counts once", "{:,.0f}"),
-    "reads_per_bp": _SampleColumn("Reads per bp", "of the bases that could have any", "{:#.2g}"),
+    "reads": _SampleColumn(
+        "Reads", "dyads counted on the whole genome; a pair counts once", "{:,.0f}"
+    ),
+    "reads_per_bp": _SampleColumn(
+        "Reads per bp",
+        "on the bases that could have any, without organelles and excluded regions",
+        "{:#.2g}",
+    ),
     "share_used": _SampleColumn("Used", "of the file's records, after all filters", "{:.1%}"),
     "share_duplicates": _SampleColumn(
         "Duplicates", "reads that lie exactly where another does, by chance or by PCR", "{:.1%}"

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from nucmech.analysis.overview.samples import StoredReplicate
+from nucmech.analysis.overview.samples import StoredReplicate, many_copy_chromosomes
 from nucmech.genome.molecules import MoleculeTrack
 from nucmech.genome.tracks import JointlyMasked, Track
+from nucmech.rule_inputs.regions import excluded_regions
 from nucmech.settings import Dataset
 from nucmech.store.molecules import read_molecules
 from nucmech.store.notes import read_notes
@@ -13,12 +14,20 @@ from nucmech.store.tables import read_table
 from nucmech.store.tracks import TrackFile
 
 
-def stored_replicates(inputs: Any, datasets: Sequence[Dataset]) -> Iterator[StoredReplicate]:
+def stored_replicates(
+    inputs: Any, datasets: Sequence[Dataset], exclude: Sequence[str]
+) -> Iterator[StoredReplicate]:
     """`inputs` has the rule's named files. Only a map on the genome has a depth and a mask."""
     for dataset in datasets:
         name = dataset.name
-        depth = inputs.get(f"depth {name}")
-        covered_bp = read_notes(depth)["covered_bp"] if depth else None
+        depth = None
+        outside_depth = []
+        if depth_file := inputs.get(f"depth {name}"):
+            measured = read_notes(depth_file)
+            depth = measured["depth"]
+            lengths = TrackFile(inputs[f"read {name}"][0]).lengths
+            outside_depth = excluded_regions(inputs, exclude, lengths)
+            outside_depth += many_copy_chromosomes(measured, lengths)
         density = inputs.get(f"density {name}")
         mask = TrackFile(density) if density else None
         quality = inputs.get(f"quality {name}")
@@ -36,7 +45,8 @@ def stored_replicates(inputs: Any, datasets: Sequence[Dataset]) -> Iterator[Stor
                 counts=counts,
                 notes=counts.notes,
                 values=values,
-                covered_bp=covered_bp,
+                depth=depth,
+                outside_depth=outside_depth,
                 repeat_length=spacing,
             )
 

@@ -1,6 +1,7 @@
 """A run's findings in sentences. Each says no more than a table that the run wrote."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from enum import StrEnum
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +15,33 @@ from nucmech.settings import Q
 _MOST_TOLD = 3
 _NUCLEOSOMES = ".nucleosomes.bed"
 _BLOCK_BYTES = 1 << 20
-_CHANGES = ("shifted", "changed in occupancy", "changed in fuzziness")
+# With fewer reads per bp, about 15 on a nucleosome, many nucleosomes go uncalled.
+_FEWEST_READS_PER_BP = 0.1
+
+
+class Item(StrEnum):
+    """How each row begins that a sentence rests on. Tests hold these to the real tables."""
+
+    DEPTH = "reads per bp"
+    REPEAT_LENGTH = "repeat length (bp)"
+    TESTED = "nucleosomes tested"
+    SHIFTED = "shifted at q"
+    OCCUPANCY = "changed in occupancy at q"
+    FUZZINESS = "changed in fuzziness at q"
+    OVERALL = "log2 ratio of all nucleosomes"
+    SEGMENTS = "segments gained or lost"
+    SMALLEST_SHIFT = "smallest shift detected"
+    SMALLEST_LOSS = "smallest loss detected"
+    MOLECULES = "molecules kept"
+    COMMONEST = "commonest distance between neighbours"
+    PREFERRED = "preferred spacing"
+
+
+_CHANGES = {
+    "shifted": Item.SHIFTED,
+    "changed in occupancy": Item.OCCUPANCY,
+    "changed in fuzziness": Item.FUZZINESS,
+}
 
 
 class Remark(NamedTuple):
@@ -31,6 +58,7 @@ class RunSubjects(NamedTuple):
     maps: Sequence[str]
     molecules: Sequence[str]
     compared: Mapping[str, Sequence[str]]
+    enriched: Sequence[str] = ()
 
 
 def findings(
@@ -40,9 +68,14 @@ def findings(
     called = {name: count for name, count in nucleosomes.items() if name in subjects.maps}
     placed = {name: count for name, count in nucleosomes.items() if name not in called}
     quality = {name: tables[f"quality/{name}.tsv"] for name in subjects.maps}
+    shallow = [
+        name
+        for name, table in quality.items()
+        if _value(table, Item.DEPTH) < _FEWEST_READS_PER_BP and name not in subjects.enriched
+    ]
     return [
-        *_calls(called),
-        *_spacing(quality),
+        *_calls(called, shallow, subjects.enriched),
+        *_spacing(quality, shallow),
         *_comparisons(subjects.compared, tables),
         *_molecules({name: tables[f"molecules/{name}.summary.tsv"] for name in subjects.molecules}),
         *_predictions(placed),
@@ -67,13 +100,13 @@ def listed(parts: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def _row(table: pd.DataFrame, item: str) -> pd.Series:
+def _row(table: pd.DataFrame, item: Item) -> pd.Series:
     """The first row whose item begins so. Without one, its numbers are NaN."""
     rows = table[table["item"].str.startswith(item)].reset_index(drop=True)
     return rows.reindex([0]).iloc[0]
 
 
-def _value(table: pd.DataFrame, item: str) -> float:
+def _value(table: pd.DataFrame, item: Item) -> float:
     return float(_row(table, item)["value"])
 
 
@@ -89,10 +122,24 @@ def _for_each(values: Mapping[str, float], unit: str, word: str, kind: str) -> s
     return f"between {values[low]:,.0f} ({low}) and {values[high]:,.0f}{unit} ({high}) {each}"
 
 
-def _calls(called: Mapping[str, int]) -> Iterator[Remark]:
-    if called:
-        counts = _for_each(called, "", "in", "data sets")
-        yield Remark("Nucleosomes", f"The run called {counts}.")
+def _named(datasets: Sequence[str]) -> str:
+    return listed(datasets) if len(datasets) <= _MOST_TOLD else f"{len(datasets)} data sets"
+
+
+def _calls(
+    called: Mapping[str, int], shallow: Sequence[str], enriched: Sequence[str]
+) -> Iterator[Remark]:
+    if not called:
+        return
+    text = f"The run called {_for_each(called, '', 'in', 'data sets')}."
+    if shallow:
+        text += (
+            f" With so few reads in {_named(shallow)}, the number of calls is largely a matter of "
+            "depth, and is not the number of nucleosomes."
+        )
+    if enriched:
+        text += f" In {_named(enriched)}, only those in enriched places can be called."
+    yield Remark("Nucleosomes", text)
 
 
 def _predictions(placed: Mapping[str, int]) -> Iterator[Remark]:
@@ -102,16 +149,17 @@ def _predictions(placed: Mapping[str, int]) -> Iterator[Remark]:
         yield Remark("Prediction", text)
 
 
-def _spacing(quality: Mapping[str, pd.DataFrame]) -> Iterator[Remark]:
-    lengths = {name: _value(table, "repeat length (bp)") for name, table in quality.items()}
+def _spacing(quality: Mapping[str, pd.DataFrame], shallow: Sequence[str]) -> Iterator[Remark]:
+    lengths = {name: _value(table, Item.REPEAT_LENGTH) for name, table in quality.items()}
     known = {name: length for name, length in lengths.items() if np.isfinite(length)}
     lacking = [name for name in lengths if name not in known]
     sentences = []
     if known:
         sentences.append(f"The repeat length is {_for_each(known, ' bp', 'in', 'data sets')}.")
     if lacking:
-        names = listed(lacking) if len(lacking) <= _MOST_TOLD else f"{len(lacking)} data sets"
-        sentences.append(f"No regular spacing was found in {names}.")
+        sentences.append(f"No regular spacing was found in {_named(lacking)}.")
+    if unsure := [name for name in lacking if name in shallow]:
+        sentences.append(f"In {_named(unsure)}, that may be for lack of reads.")
     if sentences:
         yield Remark("Spacing", " ".join(sentences))
 
@@ -128,7 +176,7 @@ def _comparisons(
             f"In {treated} against {control}, {_single_nucleosomes(summary)}.",
             *_shared_changes(summary),
             *_group_changes(groups),
-            *_power(summary),
+            _power(summary),
         ]
         texts.append(" ".join(sentences))
         with_changes += any(count > 0 for count in _changed(summary).values())
@@ -137,19 +185,19 @@ def _comparisons(
     else:
         text = (
             f"{with_changes} of {len(texts)} comparisons found changes at single nucleosomes, at "
-            f"q < {Q} within each comparison."
+            f"q < {Q} within each comparison. Each may have missed others, as told below."
         )
         yield Remark("What changed", text, more=texts)
 
 
 def _changed(summary: pd.DataFrame) -> dict[str, float]:
     """How many nucleosomes changed, in each way that was tested."""
-    counts = {change: _value(summary, f"{change} at q") for change in _CHANGES}
+    counts = {change: _value(summary, item) for change, item in _CHANGES.items()}
     return {change: count for change, count in counts.items() if np.isfinite(count)}
 
 
 def _single_nucleosomes(summary: pd.DataFrame) -> str:
-    tested = _value(summary, "nucleosomes tested")
+    tested = _value(summary, Item.TESTED)
     counts = _changed(summary)
     if not tested > 0 or not counts:
         return "no single nucleosome could be tested"
@@ -161,20 +209,20 @@ def _single_nucleosomes(summary: pd.DataFrame) -> str:
 
 def _shared_changes(summary: pd.DataFrame) -> Iterator[str]:
     """Those that the tests of single nucleosomes take off."""
-    overall = _row(summary, "log2 ratio of all nucleosomes")
+    overall = _row(summary, Item.OVERALL)
     if overall["low"] > 0 or overall["high"] < 0:
         ratio, low, high = 2 ** overall[["value", "low", "high"]].astype(float)
         yield (
             f"By the size factors, all occupancy is {ratio:.2f} times the control's "
             f"(95% interval {low:.2f} to {high:.2f})."
         )
-    if (segments := _value(summary, "segments gained or lost")) > 0:
+    if (segments := _value(summary, Item.SEGMENTS)) > 0:
         yield f"Long stretches gained or lost as a whole: {segments:,.0f}."
 
 
 def _group_changes(groups: pd.DataFrame) -> Iterator[str]:
     found = groups[groups["q"] < Q]
-    is_spacing = found["measure"].str.startswith("repeat length")
+    is_spacing = found["measure"].str.startswith(Item.REPEAT_LENGTH)
     for test in found[is_spacing].itertuples():
         yield (
             f"The repeat length changed by {test.change:+.1f} bp "
@@ -192,16 +240,12 @@ def _group_changes(groups: pd.DataFrame) -> Iterator[str]:
         yield f"In all, it changed around {len(at_sites)} groups of sites."
 
 
-def _power(summary: pd.DataFrame) -> Iterator[str]:
-    shift = _value(summary, "smallest shift detected")
-    loss = _value(summary, "smallest loss detected")
-    limits = []
-    if np.isfinite(shift):
-        limits.append(f"shifts under {shift:.0f} bp")
-    if np.isfinite(loss):
-        limits.append(f"losses under {loss:.0%}")
-    if limits:
-        yield f"At a typical nucleosome, {listed(limits)} may be missed."
+def _power(summary: pd.DataFrame) -> str:
+    shift = _value(summary, Item.SMALLEST_SHIFT)
+    loss = _value(summary, Item.SMALLEST_LOSS)
+    shifts = f"shifts under {shift:.0f} bp" if np.isfinite(shift) else "shifts of any size"
+    losses = f"losses under {loss:.0%}" if np.isfinite(loss) else "losses of any size"
+    return f"At a typical nucleosome, {shifts} and {losses} may be missed."
 
 
 def _molecules(summaries: Mapping[str, pd.DataFrame]) -> Iterator[Remark]:
@@ -214,13 +258,13 @@ def _molecules(summaries: Mapping[str, pd.DataFrame]) -> Iterator[Remark]:
 
 
 def _neighbours(name: str, summary: pd.DataFrame) -> str:
-    molecules = summary.loc[summary["item"] == "molecules kept", "value"].sum()
+    molecules = summary.loc[summary["item"] == Item.MOLECULES, "value"].sum()
     opening = f"On the {molecules:,.0f} molecules of {name}"
-    commonest = _value(summary, "commonest distance between neighbours")
+    commonest = _value(summary, Item.COMMONEST)
     if np.isnan(commonest):
         return f"{opening}, the distance between neighbours could not be estimated."
     text = f"{opening}, neighbours most often lie {commonest:.0f} bp apart."
-    preferred = _row(summary, "preferred spacing")
+    preferred = _row(summary, Item.PREFERRED)
     if np.isnan(preferred["value"]):
         return f"{text} Their interaction shows no clear preferred spacing."
     return (

@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 
 from nucmech.analysis.overview.outliers import outliers
-from nucmech.analysis.overview.similarity import SAMPLED_TILE_BP, Halves, correlations, halves
+from nucmech.analysis.overview.similarity import (
+    SAMPLED_TILE_BP,
+    Correlations,
+    Halves,
+    correlations,
+    halves,
+)
 from nucmech.analysis.spacing import (
     autocorrelation,
     dyad_correlation,
@@ -15,6 +21,7 @@ from nucmech.analysis.spacing import (
     repeat_length,
 )
 from nucmech.arrays import Floats
+from nucmech.genome.masks import MaskTrack, excluded_by_chromosome
 from nucmech.genome.tiles import Tile, tiles
 from nucmech.genome.tracks import Track, is_blank, is_masked, points
 from nucmech.settings import OTHER_MATE
@@ -30,7 +37,7 @@ _SAMPLED_BP = (2_000_000, 32_000_000)
 # The repeat length needs only this share of it.
 _SHARE_FOR_SPACING = 0.5
 _WIDEST_WINDOW_FOOTPRINTS = 8
-# A tile with this multiple of the usual signal lies on an organelle or a repeat.
+# A tile or chromosome with this multiple of the usual signal is an organelle or a repeat.
 _MANY_COPIES = 10
 _JACKKNIFE_GROUPS = 10
 _LARGEST_SPACING_ERROR_BP = 3
@@ -41,7 +48,8 @@ class StoredReplicate(NamedTuple):
 
     counts         the track as it was read, with its `notes`
     values         dyads or occupancy, NaN where masked; None if it does not lie on the genome
-    covered_bp     the bases that could have reads, if they are known
+    depth          its data set's reads per bp, if they are known
+    outside_depth  the regions whose reads do not count towards that
     repeat_length  its data set's, if that has no other replicate; None if it must be measured
     """
 
@@ -51,7 +59,8 @@ class StoredReplicate(NamedTuple):
     counts: Track
     notes: Mapping[str, Any]
     values: Track | None
-    covered_bp: int | None
+    depth: float | None
+    outside_depth: Sequence[Tile]
     repeat_length: float | None
 
     @property
@@ -60,12 +69,20 @@ class StoredReplicate(NamedTuple):
         return self.signal in ("occupancy", "molecules")
 
 
+def many_copy_chromosomes(depth: Mapping[str, Any], lengths: Mapping[str, int]) -> list[Tile]:
+    """The organelles and plasmids, from a data set's stored depth."""
+    highest = _MANY_COPIES * (depth["depth"] or np.inf)
+    means = depth["by_chromosome"]
+    return [Tile(chrom, 0, lengths[chrom]) for chrom in means if means[chrom] > highest]
+
+
 def sample_tables(
     replicates: Sequence[StoredReplicate], footprint: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The table, and the correlation of each sample with each."""
     table = pd.DataFrame(map(_counted, replicates)).reindex(columns=COLUMNS)
-    sampled_bp, width = _sampling(table["reads_per_bp"].dropna(), footprint)
+    table["reads_per_bp"] = _depths(replicates, table)
+    sampled_bp, width = _sampling(table.loc[table["reads_per_bp"] > 0, "reads_per_bp"], footprint)
     windows = []
     spacings = []
     for replicate in replicates:
@@ -74,9 +91,10 @@ def sample_tables(
         spacings.append(_repeat_length(replicate, list(values.values()), sampled_bp, footprint))
     table["repeat_length"] = spacings
     names = table["sample"].tolist()
-    r = pd.DataFrame(correlations(windows), names, names)
+    similarity = correlations(windows)
+    r = pd.DataFrame(similarity.r, names, names)
     table = table.assign(**_closest(r, table["dataset"].to_numpy()))
-    table["outlier_in"] = outliers(table)
+    table["outlier_in"] = outliers(table, _error_of_lead(similarity, table))
     return table, r
 
 
@@ -101,9 +119,17 @@ def _counted(replicate: StoredReplicate) -> dict[str, Any]:
         row["molecules"] = notes["kept"]
     elif not replicate.is_occupancy and notes.get("counts", notes["raw_counts"]):
         row["reads"] = _reads(replicate.counts)
-        if replicate.covered_bp:
-            row["reads_per_bp"] = row["reads"] / replicate.covered_bp
     return row
+
+
+def _depths(replicates: Sequence[StoredReplicate], table: pd.DataFrame) -> pd.Series:
+    """Each data set's depth, shared among its replicates by the reads that count towards it."""
+    counted = table["reads"].astype(float)
+    for row, replicate in enumerate(replicates):
+        if replicate.outside_depth and pd.notna(counted[row]):
+            counted[row] = _reads(replicate.counts, replicate.outside_depth)
+    totals = counted.groupby(table["dataset"]).transform(lambda own: own.sum(skipna=False))
+    return counted / totals * np.array([replicate.depth for replicate in replicates], float)
 
 
 def _median(histogram: Sequence[float]) -> float:
@@ -111,9 +137,14 @@ def _median(histogram: Sequence[float]) -> float:
     return float(up_to.searchsorted(up_to[-1] / 2)) if len(up_to) else np.nan
 
 
-def _reads(counts: Track) -> int:
-    filled = (tile for tile in tiles(counts.lengths) if not is_blank(counts, *tile))
-    return round(sum(np.nansum(points(counts, *tile).values, dtype=float) for tile in filled))
+def _reads(counts: Track, left_out: Sequence[Tile] = ()) -> int:
+    unwanted = MaskTrack(excluded_by_chromosome(left_out, counts.lengths), counts.lengths)
+    reads = 0.0
+    for chrom, start, end in tiles(counts.lengths):
+        if not is_masked(unwanted, chrom, start, end) and not is_blank(counts, chrom, start, end):
+            positions, values = points(counts, chrom, start, end)
+            reads += np.nansum(values[~unwanted.holds(chrom, positions)], dtype=float)
+    return round(reads)
 
 
 def _sampling(depths: pd.Series, footprint: int) -> tuple[int, int]:
@@ -180,6 +211,19 @@ def _repeat_length(
     groups = [stretches[first::count] for first in range(count)]
     spacing = measure_spacing(groups, footprint, noise_bp=bin_bp, is_shallow=True)
     return np.nan if spacing.error > _LARGEST_SPACING_ERROR_BP else spacing.repeat_length
+
+
+def _error_of_lead(similarity: Correlations, table: pd.DataFrame) -> Floats:
+    """The standard error of each sample's closest_r - replicate_r."""
+    errors = np.full(len(table), np.nan)
+    datasets = table["dataset"].to_numpy()
+    for row in np.flatnonzero(table["replicate_r"].notna()):
+        r = similarity.r[row].copy()
+        r[row] = np.nan
+        closest = np.nanargmax(r)
+        replicate = np.nanargmax(np.where(datasets == datasets[row], r, np.nan))
+        errors[row] = np.hypot(similarity.error[row, closest], similarity.error[row, replicate])
+    return errors
 
 
 def _closest(r: pd.DataFrame, datasets: np.ndarray) -> dict[str, Any]:

@@ -42,6 +42,13 @@ class Halves(NamedTuple):
     second: Floats
 
 
+class Correlations(NamedTuple):
+    """For each two samples, r and roughly its standard error."""
+
+    r: Floats
+    error: Floats
+
+
 def halves(values: Floats, width: int, footprint: int, is_occupancy: bool) -> Halves:
     """From a tile's dyads or occupancy, in windows that overlap by half."""
     if is_occupancy:
@@ -62,7 +69,7 @@ def _centred(windows: Floats) -> Floats:
     return (windows - mean).astype(np.float32)
 
 
-def correlations(samples: Sequence[Mapping[Tile, Halves]]) -> Floats:
+def correlations(samples: Sequence[Mapping[Tile, Halves]]) -> Correlations:
     """r[i, j] over the windows that both have. NaN if they are too few, or nearly all noise."""
     having = defaultdict(list)
     for index, sample in enumerate(samples):
@@ -86,7 +93,12 @@ def correlations(samples: Sequence[Mapping[Tile, Halves]]) -> Floats:
     is_known = stands_out & stands_out.T & (windows >= _FEWEST_WINDOWS)
     r = np.full_like(across, np.nan)
     r[is_known] = (across + across.T)[is_known] / (2 * np.sqrt((signal * signal.T)[is_known]))
-    return r.clip(-1, 1)
+    r = r.clip(-1, 1)
+    # With n separate windows, counting adds the mean of the two samples' noise / (signal sqrt(n)),
+    # and the choice of windows adds (1 - r^2) / sqrt(n).
+    noise_share = np.divide(noise, signal, out=np.full_like(r, np.nan), where=is_known)
+    error = np.hypot((noise_share + noise_share.T) / 2, 1 - r**2) / np.sqrt(windows / 2)
+    return Correlations(r, error)
 
 
 def clustered(r: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
