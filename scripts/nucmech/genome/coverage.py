@@ -23,15 +23,24 @@ _MEDIAN_SAMPLE_BP = 1 << 23
 
 
 def window_sums(values: np.ndarray, width: int) -> Floats:
-    """The sum of each run of `width` values, NaN where one is missing. Meant for one tile."""
-    totals = np.zeros(len(values) + 1)
-    np.cumsum(values, dtype=np.float64, out=totals[1:])
-    if np.isnan(totals[-1]):
-        missing = np.isnan(values)
-        sums = window_sums(np.where(missing, 0, values), width)
-        sums[window_sums(missing, width) > 0] = np.nan
-        return sums
-    return totals[width:] - totals[: max(len(totals) - width, 0)]
+    """The sum of each run of `width` values, NaN where one is missing. Meant for one tile.
+
+    Runs of 1, 2, 4, ... values are summed by doubling, and those that make up `width` are joined.
+    Unlike a running total, this is done many values at a time, and a NaN spreads no further.
+    """
+    count = max(len(values) - width + 1, 0)
+    sums = np.zeros(count)
+    runs = values.astype(np.float64, copy=False)
+    joined = 0
+    size = 1
+    while joined < width and count:
+        if width & size:
+            sums += runs[joined : joined + count]
+            joined += size
+        if joined < width:
+            runs = runs[:-size] + runs[size:]
+        size *= 2
+    return sums
 
 
 class Coverage:

@@ -90,11 +90,11 @@ def profile_around(track: Track, genes: Genes, anchor: Anchor) -> Metagene:
     A read at a window's edge adds less to the window's mean than one inside it. With few reads to
     a gene, dividing by that mean would lift the profile's ends, so it is taken over a wider window.
     """
+    plain = gene_windows(track, genes, anchor).values
+    if np.count_nonzero(plain == 0) <= _MOST_BARE_IF_DEEP * np.count_nonzero(np.isfinite(plain)):
+        return metagene(plain)
     wide = gene_windows(track, genes, anchor, flank=FLANK + _MARGIN).values
-    shown = slice(_MARGIN, -_MARGIN)
-    if np.count_nonzero(wide == 0) <= _MOST_BARE_IF_DEEP * np.count_nonzero(np.isfinite(wide)):
-        return metagene(np.ascontiguousarray(wide[:, shown]))
-    rows = relative(wide[covered(wide)])[:, shown]
+    rows = relative(wide[covered(wide)])[:, _MARGIN:-_MARGIN]
     return Metagene(average(rows), np.isfinite(rows).sum(axis=0))
 
 
@@ -106,5 +106,7 @@ def average(rows: Floats) -> Floats:
 
 def _mean(values: Floats, axis: int) -> Floats:
     present = np.isfinite(values)
+    if values.size and present.all():
+        return values.mean(axis=axis, dtype=np.float64)
     with np.errstate(invalid="ignore"):
         return values.sum(axis=axis, where=present, dtype=np.float64) / present.sum(axis=axis)

@@ -25,6 +25,7 @@ DASHES = ("-", "--", "-.", ":")
 
 KT = "kT"
 LINKER_AXIS = "Linker length (bp)"
+_DPI = 200
 PAGE_WIDTH = 7.2  # inches: a journal's two columns
 
 mpl.rcParams.update(
@@ -76,10 +77,13 @@ def say_empty(axes: Axes, reason: str) -> None:
 
 def save_figure(figure: Figure, paths: Iterable[str]) -> None:
     """Save as PNG or PDF, by each path's ending. The same figure always gives the same bytes."""
+    # With a layout engine set, each save would draw the figure twice.
+    figure.set_dpi(_DPI)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
     for path in paths:
         kind = Path(path).suffix.removeprefix(".")
         undated = {"CreationDate": None} if kind == "pdf" else None
         with atomic(path) as scratch:
-            figure.savefig(scratch, format=kind, dpi=200, metadata=undated)
-        # The layout is the slow part, and holds for the next format.
-        figure.set_layout_engine("none")
+            figure.savefig(scratch, format=kind, dpi=_DPI, metadata=undated)

@@ -5,6 +5,7 @@ That is a claim about the emptiest promoters, and it has no number. We judge the
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from math import ceil, floor
 from typing import NamedTuple
 
 import numpy as np
@@ -165,8 +166,12 @@ def _tail_claims(lowest: pd.DataFrame, percentile: int, genes: Genes) -> Iterato
 def _difference_in_tail(lowest_points: Floats, percentile: int) -> float:
     """The threshold is found anew in each resample, since it is as unsure as the shares."""
     in_map, in_minimal, in_rival = lowest_points.T
-    threshold = np.percentile(in_map, percentile)
-    return float(np.mean(in_minimal < threshold) - np.mean(in_rival < threshold))
+    # np.percentile's value, at a fraction of its cost on a short array.
+    rank = percentile / 100 * (len(in_map) - 1)
+    below, above = np.sort(in_map)[[floor(rank), ceil(rank)]]
+    threshold = below + (rank % 1) * (above - below)
+    excess = np.count_nonzero(in_minimal < threshold) - np.count_nonzero(in_rival < threshold)
+    return float(excess / len(in_map))
 
 
 def _if_in_excess(lessened: Claim, excess: float) -> Claim:
