@@ -3,6 +3,8 @@ import pytest
 
 from nucmech.errors import ConvergenceError, InputError
 from nucmech.physics import damped_cosine, equilibrium, inverse, invert_density
+from nucmech.physics.fluid import homogeneous_fluid
+from nucmech.physics.forward import occupancy
 
 PAPER_PHI = damped_cosine(5, 10, 50)
 
@@ -33,7 +35,27 @@ def test_an_empty_density_forbids_every_start():
     assert np.isposinf(invert_density(np.zeros(300), PAPER_PHI)).all()
 
 
+@pytest.mark.parametrize("mean", [9, 6.5, 4])
+def test_matching_leaves_nothing_to_correct(monkeypatch, mean):
+    monkeypatch.setattr(inverse, "MAX_ITERATIONS", 1)
+    energy = landscape(10_000, mean)
+    density = equilibrium(energy, PAPER_PHI).density
+    np.testing.assert_allclose(invert_density(density, PAPER_PHI), energy, atol=1e-6)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_density_too_crowded_for_matching_is_still_inverted():
+    energy = landscape(3000, -1)
+    phi = np.array([1.0, -1.0, 0.5])
+    density = equilibrium(energy, phi, 4).density
+    free = 1 - occupancy(density, 4)[: len(density)]
+    fluid = homogeneous_fluid(density=density.mean(), phi=phi, footprint=4)
+    assert inverse.matched_energy(density, free, fluid, 1e-8) is None
+    np.testing.assert_allclose(invert_density(density, phi, 4), energy, atol=1e-5)
+
+
 def test_failure_to_converge_is_an_error(monkeypatch):
+    monkeypatch.setattr(inverse, "matched_energy", lambda *_: None)
     monkeypatch.setattr(inverse, "MAX_ITERATIONS", 3)
     with pytest.raises(ConvergenceError, match="did not converge"):
         invert_density(equilibrium(landscape(2000, 4), PAPER_PHI).density, PAPER_PHI)

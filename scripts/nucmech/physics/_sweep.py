@@ -233,6 +233,27 @@ def sweep_right(
 
 
 @_kernel
+def weights_to_left(ending: Floats, linker_weights: Floats, footprint: int, wall: float) -> Floats:
+    """F(i) = wall + the sum over k <= i - a of ending[k] w(i - k - a), all at once and unscaled."""
+    taps, _, _, _ = _workspace(linker_weights, footprint)
+    weights = np.empty(math.ceil(len(ending) / _STRIP) * _STRIP)
+    # past[i] is of the nearest start that is beyond Phi's reach of start i.
+    delay = footprint + len(linker_weights)
+    past = np.zeros(delay + len(weights) + len(taps) + _LANES)
+    delayed = past[delay:]
+    for k in range(len(ending)):
+        delayed[k] = ending[k]
+    within_reach = past[1:]
+    far = wall
+    for at in range(0, len(weights), _STRIP):
+        _correlate_strip(weights, within_reach, taps, at)
+        for i in range(np.uint64(at), np.uint64(at + _STRIP)):
+            far += past[i]
+            weights[i] += far
+    return weights[: len(ending)]
+
+
+@_kernel
 def sweep_left_in_logs(energy: Floats, phi: Floats, footprint: int) -> tuple[Floats, float]:
     """ln F and ln Z. Slow, but safe for energies too deep for `sweep_left`."""
     left = np.empty(len(energy))

@@ -6,7 +6,8 @@ the paper's closed form is
     u(i) - mu = ln[(f(i) + n(i)) / n(i)] - sum over i <= j < i + a of ln[1 + n(j) / f(j)].
 
 With Phi there is none. We solve the forward problem for a guess, and correct the guess by the
-closed form of the target less that of the density that came out, until the two agree.
+closed form of the target less that of the density that came out, until the two agree. The
+first guess comes from _matching.py where that succeeds, and then seldom needs any correction.
 """
 
 import logging
@@ -19,7 +20,8 @@ from nucmech.compiled import kernel
 from nucmech.errors import ConvergenceError, InputError
 from nucmech.physics._anderson import Anderson
 from nucmech.physics._checks import as_vector, checked_minimum, checked_phi
-from nucmech.physics.fluid import homogeneous_fluid
+from nucmech.physics._matching import matched_energy
+from nucmech.physics.fluid import Fluid, homogeneous_fluid
 from nucmech.physics.forward import equilibrium, occupancy, sums_ahead
 
 log = logging.getLogger(__name__)
@@ -31,6 +33,8 @@ MAX_ITERATIONS = 3000
 PIECE_BP = 1 << 14
 _PIECE_FLANK_FOOTPRINTS = 12
 _FLANK_FOOTPRINTS = 40
+# Matching measures its error otherwise, and must come within this share of the tolerance.
+_MATCHING_MARGIN = 0.5
 _DAMPING = 0.7
 _LARGEST_STEP = 5.0
 _DENSEST_FLUID = 0.9
@@ -68,17 +72,28 @@ def invert_within(
 
 def _invert_in_pieces(density: Floats, phi: Floats, footprint: int, tolerance: float) -> Floats:
     flank = _PIECE_FLANK_FOOTPRINTS * footprint
-    guess = _first_guess(density, phi, footprint)
+    fluid = _fluid_as_dense(density, phi, footprint)
     energy = np.empty(len(density))
     for start in range(0, len(density), PIECE_BP):
         first = max(start - flank, 0)
         end = start + PIECE_BP
-        flanked = slice(first, end + flank)
-        piece = _iterate(density[flanked], phi, footprint, tolerance, guess[flanked].copy())
+        piece = _invert_piece(density[first : end + flank], phi, footprint, tolerance, fluid)
         energy[start:end] = piece[start - first : end - first]
-    if len(density) > PIECE_BP:
-        return _iterate(density, phi, footprint, tolerance, energy)
-    return energy
+    return _iterate(density, phi, footprint, tolerance, energy)
+
+
+def _invert_piece(
+    density: Floats, phi: Floats, footprint: int, tolerance: float, fluid: Fluid | None
+) -> Floats:
+    if fluid is None:
+        return _iterate(density, phi, footprint, tolerance, _hard_rod_energy(density, footprint))
+    free = _free(density, footprint)
+    matched = matched_energy(density, free, fluid, _MATCHING_MARGIN * tolerance)
+    if matched is not None:
+        return matched
+    without_phi = homogeneous_fluid(density=fluid.density, footprint=footprint)
+    guess = _hard_rod_energy(density, footprint) - (fluid.mu - without_phi.mu)
+    return _iterate(density, phi, footprint, tolerance, guess)
 
 
 def flank_bp(footprint: int) -> int:
@@ -104,16 +119,13 @@ def _hard_rod_energy(density: Floats, footprint: int) -> Floats:
         return -np.log(density) - (crowding - np.log(free + density))
 
 
-def _first_guess(density: Floats, phi: Floats, footprint: int) -> Floats:
-    """The closed form, less what Phi adds to the mu of a homogeneous fluid that is as dense."""
+def _fluid_as_dense(density: Floats, phi: Floats, footprint: int) -> Fluid | None:
+    """The homogeneous fluid of the same mean density, or None if Phi allows none so dense."""
     mean = float(np.clip(density.mean(), _LEAST_FREE, _DENSEST_FLUID / footprint))
-    closed_form = _hard_rod_energy(density, footprint)
     try:
-        with_phi = homogeneous_fluid(density=mean, phi=phi, footprint=footprint)
-    except InputError:  # Phi allows no fluid so dense.
-        return closed_form
-    without_phi = homogeneous_fluid(density=mean, footprint=footprint)
-    return closed_form - (with_phi.mu - without_phi.mu)
+        return homogeneous_fluid(density=mean, phi=phi, footprint=footprint)
+    except InputError:
+        return None
 
 
 def _free(density: Floats, footprint: int) -> Floats:
