@@ -141,7 +141,7 @@ def fit_barrier_model(
     response = np.linalg.pinv(jacobian)
     influence: dict[str, Floats] = defaultdict(lambda: np.zeros(len(free)))
     model = model_for(best)
-    parts = thread_map(lambda piece: predicted_windows(model, piece, np.nan), pieces, threads)
+    parts = thread_map(lambda piece: predicted_windows(model, piece), pieces, threads)
     for anchor, columns in zip(anchors, np.split(response, len(anchors), axis=1), strict=True):
         names = windows[anchor].names[usable[anchor]]
         seen = relative(windows[anchor].values[usable[anchor]])

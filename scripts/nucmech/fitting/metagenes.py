@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nucmech.arrays import Bools, Floats
+from nucmech.arrays import Bools, Floats, Ints
+from nucmech.compiled import kernel
 from nucmech.genome.genes import ANCHORS, Anchor, GeneEnds, Genes
 from nucmech.genome.metagene import FLANK, cut_windows
 from nucmech.genome.tiles import Tile
@@ -22,14 +23,12 @@ _MARGIN_BP = 4000
 class PaddedTile:
     """A tile with its margins, and the usable gene ends that lie in the tile itself.
 
-    A window can leave the chromosome. So `bases_in_window` counts, for each gene, the offsets that
-    do not, and `genes_at_offset` counts the genes for each offset.
+    A window can leave the chromosome. So `genes_at_offset` counts the genes for each offset.
     """
 
     region: Region
     sequence_energy: Floats
     sites: dict[Anchor, GeneEnds]
-    bases_in_window: dict[Anchor, Floats]
     genes_at_offset: dict[Anchor, Floats]
 
 
@@ -55,21 +54,23 @@ def padded_tiles(
             names = [ends.names[index] for index in kept]
             sites[anchor] = GeneEnds(ends.positions[kept], ends.strands[kept], names)
         present = _windows(np.ones(len(region), np.float32), region, sites, beyond=0)
-        bases_in_window = {anchor: rows.sum(axis=1) for anchor, rows in present.items()}
         genes_at_offset = {anchor: rows.sum(axis=0) for anchor, rows in present.items()}
         energy = base.binding_energy(region)
-        pieces.append(PaddedTile(region, energy, sites, bases_in_window, genes_at_offset))
+        pieces.append(PaddedTile(region, energy, sites, genes_at_offset))
     return pieces
 
 
-def predicted_windows(model: Model, piece: PaddedTile, beyond: float) -> dict[Anchor, Floats]:
-    """The occupancy [gene, offset] around the piece's gene ends; `beyond` off the chromosome."""
+def predicted_windows(model: Model, piece: PaddedTile) -> dict[Anchor, Floats]:
+    """The occupancy [gene, offset] around the piece's gene ends; NaN off the chromosome."""
+    return _windows(_occupancy(model, piece), piece.region, piece.sites, beyond=np.nan)
+
+
+def _occupancy(model: Model, piece: PaddedTile) -> Floats:
     barriers = model.terms[-1]
     energy = barriers.energy(piece.region, model.footprint)
     energy += piece.sequence_energy
     energy -= model.mu
-    occupancy = equilibrium(*model.solver_arguments(energy)).occupancy[: len(piece.region)]
-    return _windows(occupancy, piece.region, piece.sites, beyond)
+    return equilibrium(*model.solver_arguments(energy)).occupancy[: len(piece.region)]
 
 
 def predicted_metagenes(
@@ -78,11 +79,10 @@ def predicted_metagenes(
     """What `metagene` makes of all `predicted_windows`, summed piece by piece within the cache."""
 
     def relative_sums(piece: PaddedTile) -> dict[Anchor, Floats]:
-        """Over the genes, of each window divided by its mean."""
-        windows = predicted_windows(model, piece, beyond=0)
+        occupancy = _occupancy(model, piece)
         return {
-            anchor: (piece.bases_in_window[anchor] / rows.sum(axis=1)) @ rows
-            for anchor, rows in windows.items()
+            anchor: _relative_sum(occupancy, ends.positions - piece.region.start, ends.strands > 0)
+            for anchor, ends in piece.sites.items()
         }
 
     sums = thread_map(relative_sums, pieces, threads)
@@ -93,6 +93,23 @@ def predicted_metagenes(
             profile = np.sum([part[anchor] for part in sums], axis=0) / genes
         metagenes[anchor] = profile / np.nanmean(profile)
     return metagenes
+
+
+@kernel(error_model="numpy", fastmath={"contract", "reassoc"})
+def _relative_sum(values: Floats, positions: Ints, is_forward: Bools) -> Floats:
+    """Over the genes, of each window divided by its mean. What lies beyond `values` adds 0."""
+    forward = np.zeros(2 * FLANK + 1)
+    reverse = np.zeros(2 * FLANK + 1)
+    for gene, position in enumerate(positions):
+        window = values[max(position - FLANK, 0) : position + FLANK + 1]
+        sums = (forward if is_forward[gene] else reverse)[max(FLANK - position, 0) :]
+        total = 0.0
+        for i in range(len(window)):
+            total += window[i]
+        weight = len(window) / total
+        for i in range(len(window)):
+            sums[i] += weight * window[i]
+    return forward + reverse[::-1]
 
 
 def _windows(

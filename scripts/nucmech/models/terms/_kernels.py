@@ -14,7 +14,7 @@ Indices are unsigned, which spares numba's check for negative ones and lets it v
 
 import numpy as np
 
-from nucmech.arrays import Floats, Ints
+from nucmech.arrays import Bools, Floats, Ints
 from nucmech.compiled import kernel
 from nucmech.genome.bases import UNKNOWN_BASE, Codes
 
@@ -63,6 +63,17 @@ def running_sums(values: Floats, width: int) -> Floats:
         sums[i] = total
         leaving = values[i]
     return sums
+
+
+@_kernel
+def add_profiles(out: Floats, firsts: Ints, is_forward: Bools, profile: Floats) -> None:
+    """Add `profile`, or its mirror image, to `out` from each of `firsts` on, as far as it fits."""
+    mirrored = profile[::-1].copy()
+    for site, first in enumerate(firsts):
+        values = (profile if is_forward[site] else mirrored)[max(-first, 0) :]
+        part = out[max(first, 0) :]
+        for i in range(min(len(values), len(part))):
+            part[i] += values[i]
 
 
 @_kernel

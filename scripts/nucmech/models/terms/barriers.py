@@ -9,6 +9,7 @@ from nucmech.arrays import Floats
 from nucmech.genome.genes import Anchor
 from nucmech.models.model import Region
 from nucmech.models.terms import fields
+from nucmech.models.terms._kernels import add_profiles
 
 _REACH_IN_SIGMAS = 6
 # For a barrier's offset and widths, as in the config.
@@ -41,13 +42,16 @@ class Barrier:
 
 def profile_at_gene_ends(region: Region, anchor: Anchor, profile: Floats) -> Floats:
     """Add up `profile`, whose middle value stands at the anchor, at every gene's end."""
+    energy = np.zeros(len(region))
+    _add_at_gene_ends(energy, region, anchor, profile)
+    return energy
+
+
+def _add_at_gene_ends(energy: Floats, region: Region, anchor: Anchor, profile: Floats) -> None:
     reach = len(profile) // 2
-    padded = np.zeros(len(region) + 4 * reach)
     sites = region.ends(anchor, reach)
-    for position, strand in zip(sites.positions.tolist(), sites.strands.tolist(), strict=True):
-        first = position - region.start + reach
-        padded[first : first + len(profile)] += profile if strand > 0 else profile[::-1]
-    return padded[2 * reach : 2 * reach + len(region)]
+    firsts = sites.positions.astype(np.int64) - region.start - reach
+    add_profiles(energy, firsts, sites.strands > 0, profile)
 
 
 @dataclass(frozen=True)
@@ -61,9 +65,10 @@ class GeneBarriers:
     tts: Barrier
 
     def energy(self, region: Region, footprint: int) -> Floats:
-        at_tss = profile_at_gene_ends(region, "tss", self.tss.profile())
-        at_tts = profile_at_gene_ends(region, "tts", self.tts.profile())
-        return at_tss + at_tts
+        energy = np.zeros(len(region))
+        _add_at_gene_ends(energy, region, "tss", self.tss.profile())
+        _add_at_gene_ends(energy, region, "tts", self.tts.profile())
+        return energy
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
