@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from nucmech.arrays import Floats
+from nucmech.compiled import kernel
 from nucmech.fitting.likelihood.pieces import ObservedSignal
-from nucmech.models.terms._kernels import correlate
+from nucmech.models.terms._kernels import correlate, running_sums
 from nucmech.models.terms.positional import PositionalWords
 from nucmech.physics.forward import occupancy
 from nucmech.stats.smoothing import gaussian_weights
@@ -82,8 +83,9 @@ class ObservationModel:
         self, observed: ObservedSignal, density: Floats, bias: Floats, gc: Floats, traits: Traits
     ) -> MapLoss:
         """For the cutting bias and the share of G+C, less its mean, at each dyad."""
+        counted = observed.counted.astype(np.float64)
         # The signal that a unit of density gives in a perfect map, whose mean is then 1.
-        per_density = observed.counted * (self.footprint / self.mean_occupancy)
+        per_density = counted * (self.footprint / self.mean_occupancy)
         gain = np.exp(traits.recovery * gc - bias)
         recovered = density * gain
         weights, weights_slope = _blur_weights(traits.blur)
@@ -94,7 +96,7 @@ class ObservationModel:
         expected = blurred * scale
         # Nor does more background add any.
         dilution = (1 + _DEFAULT_BACKGROUND) / (1 + traits.background)
-        rate = dilution * (expected + traits.background * observed.counted)
+        rate = dilution * (expected + traits.background * counted)
         value, of_coverage, grad_rate = self._deviances(rate, observed.signal)
 
         # The chain rule, back through the lines above. A Gaussian blur is its own transpose.
@@ -108,7 +110,7 @@ class ObservationModel:
         else:
             grad_log_blur = 0.0
         grad_log_background = (
-            grad_rate @ (observed.counted - expected) * dilution / (1 + 1 / traits.background)
+            grad_rate @ (counted - expected) * dilution / (1 + 1 / traits.background)
         )
         return MapLoss(
             value,
@@ -123,16 +125,17 @@ class ObservationModel:
         footprint = self.footprint
         # The rate includes the background, so the signal gets the same mean; and 64 bits.
         signal = signal * np.float64(1 + _DEFAULT_BACKGROUND)
-        deviance, grad_coverage = _deviance(
-            expected=occupancy(rate, footprint) + self.floor * footprint,
-            observed=occupancy(signal, footprint) + self.floor * footprint,
-        )
+        expected = occupancy(rate, footprint)
+        observed = occupancy(signal, footprint)
+        if self.floor:
+            expected += self.floor * footprint
+            observed += self.floor * footprint
+        deviance, grad_coverage = _deviance(expected, observed)
         # The floor shrinks the deviance by about 1 + floor, and a dyad covers `footprint` bases.
-        of_coverage = deviance * (1 + self.floor) / footprint
-        grad_coverage = grad_coverage * (1 + self.floor)
+        scale = (1 + self.floor) / footprint
+        of_coverage = deviance * scale
         # The transpose of `occupancy` is the same running sum, over whole footprints only.
-        running_sums = occupancy(grad_coverage, footprint)
-        grad_rate = running_sums[footprint - 1 : len(grad_coverage)] / footprint
+        grad_rate = running_sums(grad_coverage, footprint, scale)
         if not self.dyad_weight:
             return of_coverage, of_coverage, grad_rate
         of_dyads, grad_dyads = _deviance(rate, signal)
@@ -160,5 +163,18 @@ def _blurred(values: Floats, weights: Floats) -> Floats:
 
 def _deviance(expected: Floats, observed: Floats) -> tuple[float, Floats]:
     """Half the Poisson deviance, and its gradient in `expected`. Where both are 0, it is 0."""
-    ratio = (observed + TINY) / (expected + TINY)
-    return float(observed @ np.log(ratio) + expected.sum() - observed.sum()), 1 - ratio
+    ratio, gradient, surplus = _compare(expected, observed)
+    return float(observed @ np.log(ratio, out=ratio) + surplus), gradient
+
+
+@kernel(error_model="numpy", fastmath={"reassoc"})
+def _compare(expected: Floats, observed: Floats) -> tuple[Floats, Floats, float]:
+    """In one pass: observed / expected, 1 less that ratio, and the sum of expected - observed."""
+    ratio = np.empty(len(expected))
+    gradient = np.empty(len(expected))
+    surplus = 0.0
+    for i in range(len(expected)):
+        ratio[i] = (observed[i] + TINY) / (expected[i] + TINY)
+        gradient[i] = 1 - ratio[i]
+        surplus += expected[i] - observed[i]
+    return ratio, gradient, surplus

@@ -11,6 +11,7 @@ from functools import reduce
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from nucmech.arrays import Floats, Ints
 from nucmech.models.terms.knots import reverse_complements
@@ -107,11 +108,12 @@ class TrainableTerm:
     def fixed(cls, term: Any) -> "TrainableTerm":
         return cls(lambda: term, [])
 
-    def term(self, decimals: int | None = None) -> Any:
+    def term(self, decimals: int | None = None, dtype: DTypeLike = np.float64) -> Any:
         values = [parameter.value() for parameter in self.parameters]
         if decimals is not None:
             values = [rounded(value, decimals) for value in values]
-        return self.build(*values)
+        typed = [one.astype(dtype) if isinstance(one, np.ndarray) else one for one in values]
+        return self.build(*typed)
 
 
 def rounded(values: Floats, decimals: int) -> Floats:

@@ -57,7 +57,7 @@ class TrainingPiece(NamedTuple):
     @property
     def positions(self) -> int:
         """The dyads that count, summed over the maps."""
-        return sum(int(observed.counted.sum()) for observed in self.observed.values())
+        return sum(int(np.count_nonzero(observed.counted)) for observed in self.observed.values())
 
 
 class _Excerpt:

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nucmech.arrays import Floats
+from nucmech.arrays import Floats, Ints
+from nucmech.compiled import kernel
 from nucmech.fitting.likelihood.pieces import TrainingPiece
 from nucmech.genome.bases import UNKNOWN_BASE, reverse_complement
 from nucmech.genome.coverage import window_sums
@@ -60,28 +61,32 @@ def _scores(
     # The last number stands for a half with an unknown base.
     half_count = 4**_HALF_BP + 1
     longest_bp = 2 * _HALF_BP + _GAPS[-1]
-    gradient_sums = np.zeros((len(_GAPS), half_count**2))
+    gradient_sums = np.zeros((len(_GAPS), half_count, half_count))
     copies = np.zeros_like(gradient_sums)
     for piece, grad_energy in zip(pieces, grad_energies, strict=True):
         padded = np.pad(grad_energy, (footprint // 2, (footprint - 1) // 2))
         over_covering = window_sums(padded, footprint)
-        size = len(over_covering)
         codes = piece.region.codes(flank=longest_bp)[longest_bp:]
-        halves = numbered_words(codes, _HALF_BP).astype(int)
+        halves = numbered_words(codes, _HALF_BP)
         for gap in _GAPS:
-            second = _HALF_BP + gap
-            pairs = half_count * halves[:size] + halves[second : second + size]
-            gradient_sums[gap] += np.bincount(pairs, over_covering, half_count**2)
-            copies[gap] += np.bincount(pairs, minlength=half_count**2)
+            seconds = halves[_HALF_BP + gap :]
+            _add_by_pair(over_covering, halves, seconds, gradient_sums[gap], copies[gap])
 
     def known_on_both_strands(sums: Floats) -> Floats:
-        known = sums.reshape(-1, half_count, half_count)[:, :-1, :-1].reshape(len(_GAPS), -1)
+        known = sums[:, :-1, :-1].reshape(len(_GAPS), -1)
         return known + known[:, reverse_complements(2 * _HALF_BP)]
 
     g = known_on_both_strands(gradient_sums)
     # One more copy of each, so that a word that never occurs has a score.
     n = known_on_both_strands(copies) + 1
     return -(g - n * g.sum() / n.sum()) / np.sqrt(n)
+
+
+@kernel()
+def _add_by_pair(values: Floats, firsts: Ints, seconds: Ints, sums: Floats, copies: Floats) -> None:
+    for i in range(len(values)):
+        sums[firsts[i], seconds[i]] += values[i]
+        copies[firsts[i], seconds[i]] += 1
 
 
 def _other_strand(seed: Seed) -> Seed:

@@ -16,6 +16,7 @@ from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from nucmech.arrays import Floats
 from nucmech.fitting.likelihood.observation import TINY, ObservationModel, Protocol, Traits
@@ -48,9 +49,9 @@ class TrainableProtocol:
     traits: Parameter | None
     mean_deviance: float = 0.0
 
-    def snapshot(self, decimals: int | None) -> Protocol:
+    def snapshot(self, decimals: int | None, dtype: DTypeLike) -> Protocol:
         return Protocol(
-            bias=self.bias.term(decimals) if self.bias else None,
+            bias=self.bias.term(decimals, dtype) if self.bias else None,
             traits=Traits.of(self.traits.value()) if self.traits else Traits(),
         )
 
@@ -105,10 +106,10 @@ class TrainableModel:
     phi: Parameter | None
     steps_per_phi: int = 4
 
-    def snapshot(self, decimals: int | None = None) -> Snapshot:
+    def snapshot(self, decimals: int | None = None, dtype: DTypeLike = np.float64) -> Snapshot:
         return Snapshot(
-            terms=[trainable.term(decimals) for trainable in self.terms],
-            protocols=[protocol.snapshot(decimals) for protocol in self.protocols],
+            terms=[trainable.term(decimals, dtype) for trainable in self.terms],
+            protocols=[protocol.snapshot(decimals, dtype) for protocol in self.protocols],
             mu=float(self.mu.value()[0]),
             phi=self.phi.value() if self.phi else np.empty(0),
         )
@@ -121,12 +122,16 @@ class TrainableModel:
             found.append(self.phi)
         return found + [protocol.traits for protocol in self.protocols if protocol.traits]
 
-    def loss(self, now: Snapshot, piece: TrainingPiece, with_phi: bool = False) -> PieceLoss:
-        """The gradient in Phi is found only `with_phi`."""
+    def loss(
+        self, now: Snapshot, piece: TrainingPiece, with_phi: bool = False, with_terms: bool = True
+    ) -> PieceLoss:
+        """The gradients in Phi and in the terms are found only where they are asked for."""
         footprint = self.footprint
         linearised = [term.linearise(piece.region, footprint) for term in now.terms]
         energies, pullbacks = zip(*linearised, strict=True)
-        energy = sum(energies, start=-now.mu)
+        energy = np.full(len(piece.region), -now.mu)
+        for of_term in energies:
+            energy += of_term
         density = equilibrium(energy, now.phi, footprint).density
         of_signal = self._signal_loss(now, piece, density)
 
@@ -134,8 +139,9 @@ class TrainableModel:
         nudged = energy + epsilon * of_signal.grad_density
         grad_energy = (equilibrium(nudged, now.phi, footprint).density - density) / epsilon
         gradients = dict(of_signal.gradients)
-        for term, pullback in zip(self.terms, pullbacks, strict=True):
-            gradients.update(zip(term.parameters, pullback(grad_energy), strict=True))
+        if with_terms:
+            for term, pullback in zip(self.terms, pullbacks, strict=True):
+                gradients.update(zip(term.parameters, pullback(grad_energy), strict=True))
         gradients[self.mu] = -grad_energy.sum(keepdims=True)
         if with_phi and self.phi:
             after = linker_counts(nudged, now.phi, footprint)
@@ -159,7 +165,7 @@ class TrainableModel:
             loss = trainable.observation.loss(observed, density, bias, gc, current.traits)
             weight = self._map_weight(number)
             value += weight * loss.value
-            deviances[number] = loss.of_coverage / observed.counted.sum()
+            deviances[number] = loss.of_coverage / np.count_nonzero(observed.counted)
             grad_density += weight * loss.grad_density
             if trainable.bias:
                 grad_bias = pullback(weight * loss.grad_bias)
@@ -185,10 +191,10 @@ class TrainableModel:
 
     def energy_gradients(self, pieces: Sequence[TrainingPiece], threads: int) -> list[Floats]:
         """Of each piece's loss, in the energy at each dyad."""
-        now = self.snapshot()
+        now = self.snapshot(dtype=np.float32)
 
         def of_piece(piece: TrainingPiece) -> Floats:
-            return self.loss(now, piece).grad_energy.astype(np.float32)
+            return self.loss(now, piece, with_terms=False).grad_energy.astype(np.float32)
 
         return thread_map(of_piece, pieces, threads)
 
@@ -213,7 +219,8 @@ class TrainableModel:
         for step in steps_left(steps):
             batch = order[step * batch_size : (step + 1) * batch_size]
             with_phi = step % self.steps_per_phi == 0
-            loss_of = partial(self.loss, self.snapshot(), with_phi=with_phi)
+            # Terms add up faster in 32 bits, and a step's noise is far above their rounding.
+            loss_of = partial(self.loss, self.snapshot(dtype=np.float32), with_phi=with_phi)
             losses = thread_map(loss_of, [pieces[index] for index in batch], threads)
             self._step(losses, batch_penalty, _rate_factor(step, steps))
             for index, loss in zip(batch, losses, strict=True):

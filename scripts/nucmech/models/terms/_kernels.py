@@ -23,6 +23,9 @@ _kernel = kernel(error_model="numpy", fastmath={"contract", "reassoc"})
 _STRIDE = 8
 # So many sums stay in the processor's cache while all weights are applied to them.
 _BLOCK = 1024
+# Four 16-bit numbers are packed into 64 bits, and added at once. These are their highest bits.
+PACKED = 4
+_HIGH_BITS = np.uint64(0x8000_8000_8000_8000)
 
 
 @_kernel
@@ -52,17 +55,26 @@ def correlate(values: Floats, weights: Floats, out: Floats) -> None:
 
 
 @kernel(error_model="numpy")
-def running_sums(values: Floats, width: int) -> Floats:
-    """The sum of values[i : i + width], for each i that has so many."""
+def running_sums(values: Floats, width: int, scale: float) -> Floats:
+    """`scale` times the sum of values[i : i + width], for each i that has so many."""
     sums = np.empty(len(values) - width + 1)
     entering = values[width - 1 :]
-    total = values[: width - 1].sum()
+    total = values[: width - 1].astype(np.float64).sum()
     leaving = 0.0
     for i in range(len(sums)):
         total += entering[i] - leaving
-        sums[i] = total
+        sums[i] = scale * total
         leaving = values[i]
     return sums
+
+
+@_kernel
+def neighbour_means(values: Floats) -> Floats:
+    means = np.empty(len(values) - 1, values.dtype)
+    following = values[1:]
+    for i in range(len(means)):
+        means[i] = (values[i] + following[i]) / 2
+    return means
 
 
 @_kernel
@@ -129,34 +141,48 @@ def gather_runs(grad_lane: Floats, runs: Ints, grad_table: Floats, step: int) ->
 @_kernel
 def find_matches(words: Ints, tables: Ints, step: int, positions: Ints, motifs: Ints) -> int:
     """List each x and motif whose sum over four blocks b of tables[b, words[x + b * step], motif]
-    is below 0. The tables hold int16, of which many fit a vector.
+    is below 2 ** 15, and so lacks the highest bit. The tables hold uint16, and no sum overflows.
 
     Returns the number of matches, which may be more than the lists had room for.
     """
-    blocks, _, motif_count = tables.shape
-    sums = np.empty(motif_count, np.int16)
+    packed = tables.view(np.uint64)
+    blocks, _, groups = packed.shape
+    sums = np.empty(groups, np.uint64)
+    sums_by_motif = sums.view(np.uint16)
     found = 0
     for position in range(len(words) - (blocks - 1) * step):
         first = words[position]
         second = words[position + step]
         third = words[position + 2 * step]
         fourth = words[position + 3 * step]
-        # The sign bit of `signs` is set if any sum is negative. An `if` would not be vectorised.
-        signs = np.int16(0)
-        for motif in range(motif_count):
-            total = tables[0, first, motif] + tables[1, second, motif]
-            total += tables[2, third, motif] + tables[3, fourth, motif]
-            sums[motif] = total
-            signs = np.int16(signs | np.int16(total))
-        if signs >= 0:
+        set_in_all = _HIGH_BITS
+        for group in range(groups):
+            total = packed[0, first, group] + packed[1, second, group]
+            total += packed[2, third, group] + packed[3, fourth, group]
+            sums[group] = total
+            set_in_all &= total
+        if set_in_all == _HIGH_BITS:
             continue
-        for motif in range(motif_count):
-            if sums[motif] < 0:
-                if found < len(positions):
-                    positions[found] = position
-                    motifs[found] = motif
-                found += 1
+        for group in range(groups):
+            if sums[group] & _HIGH_BITS == _HIGH_BITS:
+                continue
+            for motif in range(group * PACKED, (group + 1) * PACKED):
+                if sums_by_motif[motif] < 2**15:
+                    if found < len(positions):
+                        positions[found] = position
+                        motifs[found] = motif
+                    found += 1
     return found
+
+
+@_kernel
+def match_energies(words: Ints, tables: Floats, step: int, positions: Ints, motifs: Ints) -> Floats:
+    """The sums of `find_matches`, for the matches that it listed."""
+    energies = np.zeros(len(positions))
+    for match in range(len(positions)):
+        for block in range(len(tables)):
+            energies[match] += tables[block, words[positions[match] + block * step], motifs[match]]
+    return energies
 
 
 @_kernel

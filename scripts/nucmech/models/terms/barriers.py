@@ -9,7 +9,6 @@ from nucmech.arrays import Floats
 from nucmech.genome.genes import Anchor
 from nucmech.models.model import Region
 from nucmech.models.terms import fields
-from nucmech.models.terms._kernels import add_profiles
 
 _REACH_IN_SIGMAS = 6
 # For a barrier's offset and widths, as in the config.
@@ -48,6 +47,9 @@ def profile_at_gene_ends(region: Region, anchor: Anchor, profile: Floats) -> Flo
 
 
 def _add_at_gene_ends(energy: Floats, region: Region, anchor: Anchor, profile: Floats) -> None:
+    # Here, so that a job that only reads a model does not load numba.
+    from nucmech.models.terms._kernels import add_profiles
+
     reach = len(profile) // 2
     sites = region.ends(anchor, reach)
     firsts = sites.positions.astype(np.int64) - region.start - reach

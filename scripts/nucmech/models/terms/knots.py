@@ -23,7 +23,7 @@ from nucmech.arrays import Floats, Ints
 from nucmech.genome.bases import Codes, reverse_complement
 from nucmech.models.model import Region
 from nucmech.models.terms import fields
-from nucmech.models.terms._kernels import number_words, running_sums
+from nucmech.models.terms._kernels import neighbour_means, number_words, running_sums
 from nucmech.models.terms.words import known_windows
 
 Gradients = tuple[Floats, ...]
@@ -54,7 +54,7 @@ def triangular_sums(values: Floats, spacing: int) -> Floats:
     """Each run of 2 * spacing - 1 values, weighted by a triangle: two running sums in a row."""
     if spacing == 1:
         return values
-    return running_sums(running_sums(values, spacing), spacing) / spacing
+    return running_sums(running_sums(values, spacing, 1.0), spacing, 1 / spacing)
 
 
 def numbered_words(codes: Codes, length: int) -> Ints:
@@ -80,19 +80,20 @@ class KnotInterpolation:
     """The sum, for each nucleosome of a region, over the features around it.
 
     The caller finds its features in `codes()`, adds their rows to `empty_lanes()` with one of the
-    loops of _kernels.py, and passes the lanes to `energy`.
+    loops of _kernels.py, and passes the lanes to `energy`. The lanes are as precise as
+    table[feature, knot].
     """
 
     region: Region
     footprint: int
     feature_bp: int
-    knot_count: int
+    table: Floats
     spacing: int
 
     @property
     def _span(self) -> int:
         """From the first knot to the last, in bp."""
-        return (self.knot_count - 1) * self.spacing
+        return (int(self.table.shape[1]) - 1) * self.spacing
 
     @property
     def _is_between_bases(self) -> bool:
@@ -109,7 +110,7 @@ class KnotInterpolation:
 
     def _interpolated(self, values: Floats) -> Floats:
         sums = triangular_sums(values, self.spacing)
-        return (sums[:-1] + sums[1:]) / 2 if self._is_between_bases else sums
+        return neighbour_means(sums) if self._is_between_bases else sums
 
     def codes(self) -> Codes:
         """The bases of all features within reach."""
@@ -118,7 +119,7 @@ class KnotInterpolation:
 
     def empty_lanes(self) -> Floats:
         positions = len(self.region) + self._triangle_bp + 2 * self._span
-        return np.zeros((self.spacing, positions // self.spacing + 1))
+        return np.zeros((self.spacing, positions // self.spacing + 1), self.table.dtype)
 
     def energy(self, lanes: Floats) -> Floats:
         """For each dyad; 0 where the nucleosome holds an unknown base."""
@@ -132,7 +133,7 @@ class KnotInterpolation:
         """The transpose of `energy`. The triangle is symmetric, so the same sums serve."""
         reach = self._triangle_bp - 1
         dyads = len(grad_energy)
-        padded = np.zeros(dyads + 2 * reach)
+        padded = np.zeros(dyads + 2 * reach, self.table.dtype)
         padded[reach : reach + dyads] = grad_energy
         padded[reach + self._unknown_nucleosomes] = 0
         grad_sums = self.empty_lanes().ravel()

@@ -38,8 +38,10 @@ _LEAST_BOUND = 1 / (1 + np.exp(_WEAKEST_MATCH_KT))
 # A match's energy is looked up in blocks of a few bases, not base by base.
 _BLOCKS = 4
 _BLOCK_BP = MOTIF_BP // _BLOCKS
-# Matches are first sought with energies in whole steps, so few that all blocks' sum fits an int16.
+# Matches are first sought with energies in whole steps, so few that all blocks' sum fits 16 bits.
 _MOST_STEPS = 8000
+# Each block counts from here, so that a sum of 0 becomes 2 ** 15.
+_ZERO_STEPS = 2**15 // _BLOCKS
 
 
 class MotifMatches(NamedTuple):
@@ -105,7 +107,10 @@ class Motifs:
         # No blocks can outweigh one that is higher than this.
         highest = _BLOCKS * deepest
         steps = np.minimum(self._block_energies, highest) * (_MOST_STEPS / highest)
-        return np.floor(steps).astype(np.int16)
+        # The columns that fill the last group hold 0, and never match.
+        missing = -steps.shape[2] % _kernels.PACKED
+        whole_steps = np.pad(np.floor(steps), [(0, 0), (0, 0), (0, missing)])
+        return (whole_steps + _ZERO_STEPS).astype(np.uint16)
 
     def _candidates(self, words: Ints) -> tuple[Ints, Ints]:
         """The positions and motifs of all matches, and of a few that are just too weak."""
@@ -122,9 +127,8 @@ class Motifs:
     def _matches(self, codes: Codes) -> MotifMatches:
         words = numbered_words(codes, _BLOCK_BP)
         positions, motifs = self._candidates(words)
-        energies = np.zeros(len(positions))
-        for block, table in enumerate(self._block_energies):
-            energies += table[words[positions + block * _BLOCK_BP], motifs]
+        tables = self._block_energies
+        energies = _kernels.match_energies(words, tables, _BLOCK_BP, positions, motifs)
         is_match = energies < 0
         bound = 1 / (1 + np.exp(energies[is_match] + _WEAKEST_MATCH_KT)) - _LEAST_BOUND
         return MotifMatches(positions[is_match], motifs[is_match], bound)
@@ -137,13 +141,13 @@ class Motifs:
         count, knot_count = self.profiles.shape
         table = np.vstack([self.profiles, self.profiles[:, ::-1]])
         frequencies = np.tile(self.frequencies, 2)
-        knots = KnotInterpolation(region, footprint, MOTIF_BP, knot_count, self.spacing)
+        knots = KnotInterpolation(region, footprint, MOTIF_BP, table, self.spacing)
         codes = knots.codes()
         lanes = knots.empty_lanes()
         matches = self._matches(codes)
         _kernels.add_matches(lanes, *matches, table)
         # Take off an average position's profile everywhere, but not where a base is unknown.
-        average = frequencies @ table
+        average = (frequencies @ table).astype(table.dtype)
         lanes -= average.sum()
         unknown = _unknown_windows(codes)
         _kernels.add_matches(lanes, *unknown, average[None])

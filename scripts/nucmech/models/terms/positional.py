@@ -55,12 +55,13 @@ class PositionalWords:
     @cached_property
     def _table(self) -> Floats:
         """With a last row of zeros, for the words with an unknown base."""
-        return np.vstack([self.energies, np.zeros(self._knot_count)])
+        table = np.vstack([self.energies, np.zeros_like(self.energies[0])])
+        return table.astype(np.result_type(table, np.float32), copy=False)
 
     @cached_property
     def _run_table(self) -> Floats:
         """[run, knot]: the rows of the run's dinucleotides added up, each shifted by its place."""
-        table = np.zeros((4 ** (_RUN + 1), self._knot_count + _RUN - 1))
+        table = np.zeros((4 ** (_RUN + 1), self._knot_count + _RUN - 1), self._table.dtype)
         for place in range(_RUN):
             self._dinucleotide_view(table, place)[...] += self.energies[:, None]
         return table
@@ -75,7 +76,7 @@ class PositionalWords:
         return energy
 
     def linearise(self, region: Region, footprint: int) -> Linearised:
-        knots = KnotInterpolation(region, footprint, self.length, self._knot_count, self.spacing)
+        knots = KnotInterpolation(region, footprint, self.length, self._table, self.spacing)
         codes = knots.codes()
         if self.spacing == 1 and self.length == 2 and not (codes == UNKNOWN_BASE).any():
             return self._linearise_in_runs(knots, codes)
@@ -92,10 +93,10 @@ class PositionalWords:
 
     def _linearise_in_runs(self, knots: KnotInterpolation, codes: Codes) -> Linearised:
         """The same for a fraction of the work, for dinucleotides with a knot at each base."""
-        words = numbered_words(codes, self.length)
-        in_runs = len(words) - len(words) % _RUN
+        word_count = len(codes) - self.length + 1
+        in_runs = word_count - word_count % _RUN
         runs = numbered_words(codes, _RUN + 1)[:in_runs:_RUN].copy()
-        left_over = words[in_runs:]
+        left_over = numbered_words(codes[in_runs:], self.length)
         lanes = knots.empty_lanes()
         _kernels.add_runs(lanes[0], runs, self._run_table, _RUN)
         _kernels.add_words(lanes[:, in_runs:], left_over, self._table)
@@ -104,7 +105,7 @@ class PositionalWords:
             grad_lanes = knots.grad_lanes(grad_energy)
             grad_runs = np.zeros_like(self._run_table)
             _kernels.gather_runs(grad_lanes[0], runs, grad_runs, _RUN)
-            grad_table = np.zeros_like(self.energies, float, order="C")
+            grad_table = np.zeros(self.energies.shape, self._table.dtype)
             _kernels.gather_words(grad_lanes[:, in_runs:], left_over, grad_table)
             for place in range(_RUN):
                 grad_table += self._dinucleotide_view(grad_runs, place).sum(axis=(0, 2))
