@@ -165,7 +165,7 @@ class TrainableModel:
             loss = trainable.observation.loss(observed, density, bias, gc, current.traits)
             weight = self._map_weight(number)
             value += weight * loss.value
-            deviances[number] = loss.of_coverage / np.count_nonzero(observed.counted)
+            deviances[number] = loss.of_coverage / int(np.count_nonzero(observed.counted))
             grad_density += weight * loss.grad_density
             if trainable.bias:
                 grad_bias = pullback(weight * loss.grad_bias)
