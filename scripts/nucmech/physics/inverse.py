@@ -34,7 +34,7 @@ PIECE_BP = 1 << 14
 _PIECE_FLANK_FOOTPRINTS = 12
 _FLANK_FOOTPRINTS = 40
 # Matching measures its error otherwise, and must come within this share of the tolerance.
-_MATCHING_MARGIN = 0.5
+_MATCHING_MARGIN = 0.15
 _DAMPING = 0.7
 _LARGEST_STEP = 5.0
 _DENSEST_FLUID = 0.9
