@@ -10,6 +10,7 @@ PICTURES = {
     "comparison": "cell_cycle/figures/compare/G2_to_M.png",
     "fragments": "cell_cycle/figures/fragments/G2.png",
     "molecules": "molecules/figures/molecules/NAPA.png",
+    "mouse": "mouse/figures/quality/mnase.png",
     "neural": "shipped_neural/figures/neural_sequence.png",
     "quality": "cell_cycle/figures/quality/G2.png",
     "scoreboard": "scoreboard/figures/scoreboard.png",

@@ -107,7 +107,7 @@ def _draw_records(rows: pd.DataFrame, measured: pd.Series, axes: Axes) -> None:
     axes.bar_label(bars, fmt="{:,.0f}", padding=2, fontsize=7)
     axes.set(title="Records", xlabel="Alignments, or rows of a track")
     if "reads" in measured:
-        axes.set_title(f"Records; {measured['reads']:,.0f} reads are used")
+        axes.set_title(f"Records; those kept hold {measured['reads']:,.0f} reads")
     axes.locator_params("x", nbins=3)
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.set(xlim=(0, 1.35 * totals.max()), ylim=_bar_limits(len(names)))

@@ -119,13 +119,13 @@ def _fragments(measures: Measures) -> Iterator[Finding]:
 def _depth(measures: Measures) -> Iterator[Finding]:
     depth = measures.depth
     if measures.data.is_counts:
-        yield Finding("depth", "reads", round(depth.reads))
+        yield Finding("depth", "reads", round(measures.reads))
     else:
         mean = depth.reads / depth.covered_bp if depth.covered_bp else np.nan
         yield Finding("depth", "mean signal, which is not a count", mean)
     if depth.depth is not None:
         footprint = measures.data.footprint
-        warning = f"Low depth, {depth.depth:.2g} reads per bp: energies will be noisy."
+        warning = f"Low depth, {depth.depth:.2g} reads per bp: single calls are rough."
         if not depth.resolves_nucleosomes(footprint):
             warning = (
                 f"Low depth, {depth.depth:.2g} reads per bp, or {depth.depth * footprint:.1f} on a "
@@ -241,7 +241,7 @@ def _agreement(measures: Measures) -> Iterator[Finding]:
             f"Replicates {pair} disagree (r = {r:.2f}{allowed}). Check that they belong together.",
         )
         if has_dyads:
-            yield Finding("r expected from counting noise", f"between {pair}", possible)
+            yield Finding("least r expected from counting noise", f"between {pair}", possible)
 
 
 def _chromatin(measures: Measures, condition: str) -> Iterator[Finding]:

@@ -24,7 +24,7 @@ from nucmech.genome.masks import merge
 from nucmech.genome.metagene import OFFSETS, profile_around
 from nucmech.genome.preprocessing import Map
 from nucmech.genome.tiles import Tile, Total, spread, tiles, with_data
-from nucmech.genome.tracks import JointlyMasked, Track
+from nucmech.genome.tracks import JointlyMasked, Track, points
 from nucmech.settings import Preprocessing
 from nucmech.stats.correlation import pearson
 from nucmech.stats.smoothing import gaussian_weights
@@ -52,6 +52,15 @@ class Measures:
     @cached_property
     def chromosomes(self) -> pd.DataFrame:
         return pd.DataFrame(map(self._chromosome, self.density.lengths))
+
+    @cached_property
+    def reads(self) -> float:
+        """All of them, those in excluded regions too."""
+        return sum(
+            float(points(replicate, *tile).values.sum(dtype=np.float64))
+            for replicate in self.data.replicates or [self.data.signal]
+            for tile in tiles(replicate.lengths)
+        )
 
     def masked(self) -> Iterator[tuple[str, int, int, str]]:
         """The chromosome, start, end and reason of each mask."""
