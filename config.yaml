@@ -118,11 +118,12 @@ barriers:
 learned:  # docs/learned.md shows how these were chosen
   train_on: null  # a data set or a list; null is the first in vivo one, or else the first
   training_bp: 12000000  # a larger genome is sampled evenly
-  mean_occupancy: 0.75  # of the cells, which a map does not show; about 0.4 for dilute in vitro maps
+  # auto is 0.75, 32 and 3 for a deep, even map, and otherwise follows the map.
+  mean_occupancy: auto  # of the cells, which a map does not show; about 0.4 for dilute in vitro maps
   phi: true  # also learn a free-form interaction
   cutting_bias: true  # fit MNase's preference apart, so that it stays out of the energies
-  motifs: 32  # binding sites to look for; 0 leaves word energies alone
-  penalty: 3  # on the squared parameters; raise it if held-out scores fall far below training ones
+  motifs: auto  # binding sites to look for; 0 leaves word energies alone
+  penalty: auto  # on the squared parameters; raise it if held-out scores fall far below training ones
   passes: 10  # over the training data; time grows in proportion
 
 neural:  # with steps: {neural: true}; docs/neural.md shows how these were chosen

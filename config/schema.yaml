@@ -14,6 +14,10 @@ $defs:
   positive: &positive {type: number, exclusiveMinimum: 0}
   count: &count {type: integer, minimum: 1}
   share: &share {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  number_or_auto: &number_or_auto
+    type: [number, integer, string]
+    pattern: "^auto$"
+    description: a number or auto
   usual_occupancy: &usual_occupancy {type: number, minimum: 0.1, maximum: 0.95}
   text: &text {type: string, minLength: 1}
   section: &section {type: object, additionalProperties: false}
@@ -201,11 +205,11 @@ properties:
     properties:
       train_on: *optional_names
       training_bp: {type: integer, minimum: 10000}
-      mean_occupancy: *usual_occupancy
+      mean_occupancy: {<<: *number_or_auto, minimum: 0.1, maximum: 0.95}
       phi: *flag
       cutting_bias: *flag
-      motifs: {type: integer, minimum: 0, maximum: 128}
-      penalty: *positive
+      motifs: {<<: *number_or_auto, type: [integer, string], minimum: 0, maximum: 128}
+      penalty: {<<: *number_or_auto, exclusiveMinimum: 0}
       passes: *count
   neural:
     <<: *section

@@ -12,6 +12,8 @@ OTHER_MATE = "other mate of a pair"
 DUPLICATE = "duplicate"
 # Summaries and figures count a change below this q-value.
 Q = 0.05
+# A setting with this value follows the data.
+AUTO = "auto"
 
 
 def typed(kind: type[Section], values: Mapping[str, Any]) -> Section:
@@ -123,12 +125,14 @@ class BarrierFit(NamedTuple):
 
 
 class Learning(NamedTuple):
+    """A text is AUTO."""
+
     training_bp: int
-    mean_occupancy: float
+    mean_occupancy: float | str
     phi: bool
     cutting_bias: bool
-    motifs: int
-    penalty: float
+    motifs: int | str
+    penalty: float | str
     passes: int
 
 

@@ -14,6 +14,7 @@ from project import plan
 
 SETTINGS = typed(Learning, plan().config["learned"])
 LENGTH = 200_000
+DEEP = {"mean_occupancy": 0.75, "motifs": 32, "penalty": 3}
 
 
 @pytest.fixture(autouse=True)
@@ -37,8 +38,8 @@ def map_of(codes, rate, depth, rng, mask=None):
     return TrainingData([one], None, 147)
 
 
-def fitted(data):
-    (found,) = fit.fit_learned(data, ["c"], {"model": False}, SETTINGS._replace(passes=1))
+def fitted(data, **asked):
+    (found,) = fit.fit_learned(data, ["c"], {"model": False}, SETTINGS._replace(passes=1, **asked))
     return found.model
 
 
@@ -62,16 +63,24 @@ def test_a_shallow_map_that_follows_gc_is_fitted_as_a_dilute_one():
     model = fitted(map_of(codes, recovered_unevenly(gc), 0.1, rng))
     used = model.trained_on["settings"]
     assert used["mean_occupancy"] == 0.25
-    assert used["penalty"] == pytest.approx(4 * SETTINGS.penalty, rel=0.1)
+    assert used["penalty"] == pytest.approx(4 * 3, rel=0.1)
     assert used["motifs"] == 0
     assert r_on_new_sequence(model, recovered_unevenly, rng) > 0.9
+
+
+def test_what_the_user_sets_is_kept_at_any_depth():
+    rng = np.random.default_rng(0)
+    codes, gc = patchy_genome(rng)
+    asked = {"mean_occupancy": 0.7, "motifs": 1, "penalty": 0.004}
+    model = fitted(map_of(codes, recovered_unevenly(gc), 0.1, rng), **asked)
+    assert asked.items() <= model.trained_on["settings"].items()
 
 
 def test_a_deep_map_of_crowded_nucleosomes_keeps_its_settings():
     rng = np.random.default_rng(0)
     codes, gc = patchy_genome(rng)
     model = fitted(map_of(codes, crowded(gc), 1.0, rng))
-    assert model.trained_on["settings"] == SETTINGS._replace(passes=1)._asdict()
+    assert model.trained_on["settings"] == SETTINGS._replace(passes=1, **DEEP)._asdict()
 
 
 def test_the_depth_ignores_units_and_copies():

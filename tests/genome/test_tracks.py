@@ -82,3 +82,14 @@ def test_the_score_leaves_out_ends_gaps_and_pile_ups():
 def test_a_constant_has_no_correlation():
     assert np.isnan(pearson([(np.full(9, 0.1), np.arange(9.0))]))
     assert np.isnan(pearson([]))
+
+
+@pytest.mark.parametrize("start", [300_000, 1_100_000, 2_400_000])
+def test_the_typical_coverage_of_a_long_chromosome_sees_one_locus_among_stray_reads(
+    monkeypatch, start
+):
+    monkeypatch.setattr("nucmech.genome.coverage._MEDIAN_SAMPLE_BP", 300_000)
+    counts = np.zeros(3_000_000, np.float32)
+    counts[::50_000] = 1
+    counts[start : start + 50_000] = 1
+    assert typical_coverage(Coverage(ArrayTrack({"c": counts}), 147), "c") == 147

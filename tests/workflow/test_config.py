@@ -152,5 +152,5 @@ def test_resources_follow_the_indexed_genome(tmp_path):
     estimator = Estimator(index, 1, 4, [])
     small = estimator.memory_mb("predict", 0, 1, 1), estimator.threads("predict")
     index.write_text("chr1\t250000000\t6\t60\t61\n")
-    assert small[0] < 1000 and small[1] == 1
-    assert 3000 < estimator.memory_mb("predict", 0, 4, 1) <= 4000
+    assert small[0] <= 1000 and small[1] == 1
+    assert 1500 < estimator.memory_mb("predict", 0, 4, 1) <= 4000

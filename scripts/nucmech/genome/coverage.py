@@ -1,11 +1,12 @@
 """From values at dyads to the bases that their nucleosomes cover, and back."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
 
 from nucmech.arrays import Floats
-from nucmech.genome.tiles import TILE_BP, spread, tiles
+from nucmech.genome.tiles import TILE_BP, tiles
 from nucmech.genome.tracks import (
     Points,
     Track,
@@ -122,7 +123,8 @@ def typical_coverage(coverage: Track, chrom: str) -> float:
     """The median over covered bases (evenly sampled on a long chromosome), or 0 with none."""
     candidates = tiles({chrom: coverage.lengths[chrom]})
     filled = [tile for tile in candidates if not is_blank(coverage, *tile)]
-    pieces = (coverage.read(*tile) for tile in spread(filled, _MEDIAN_SAMPLE_BP))
+    stride = math.ceil(sum(tile.end - tile.start for tile in filled) / _MEDIAN_SAMPLE_BP)
+    pieces = (coverage.read(*tile)[::stride] for tile in filled)
     positive = np.concatenate([np.empty(0), *(piece[piece > 0] for piece in pieces)])
     return float(np.median(positive)) if len(positive) else 0.0
 

@@ -11,9 +11,8 @@ from nucmech.genome import masks
 from nucmech.genome.preprocessing import Map
 from nucmech.genome.tiles import Tile, spans
 from nucmech.genome.tracks import is_masked, points
-from nucmech.settings import Preprocessing
+from nucmech.settings import AUTO, Preprocessing
 
-AUTO = "auto"
 # A deep map's settings. A shallow one's are never tighter.
 _DEEP_GAP_BP = 500
 _DEEP_PILE_UP = 5

@@ -113,6 +113,8 @@ def pile_ups(coverage: Track, chrom: str, times_median: float) -> list[Masked]:
     """Where coverage exceeds a multiple of the chromosome's median, as in collapsed repeats."""
     length = coverage.lengths[chrom]
     limit = times_median * typical_coverage(coverage, chrom)
+    if limit == 0:
+        return []
 
     def is_piled_up(start: int, end: int) -> Bools:
         if is_blank(coverage, chrom, start, end):

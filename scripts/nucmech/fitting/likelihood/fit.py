@@ -26,7 +26,7 @@ from nucmech.genome.genes import ANCHORS
 from nucmech.models.model import Model
 from nucmech.models.terms.learned import Motifs
 from nucmech.physics.fluid import homogeneous_fluid
-from nucmech.settings import Learning
+from nucmech.settings import AUTO, Learning
 
 log = logging.getLogger(__name__)
 
@@ -42,6 +42,10 @@ _STEPS_PER_PHI = 8
 _SEARCH_SHARE = 0.3
 _SEQUENCE_SHARE = 0.4
 _GENES_SHARE = 0.3
+# What `auto` means for a deep map. docs/learned.md shows how these were chosen.
+_USUAL_OCCUPANCY = 0.75
+_USUAL_MOTIFS = 32
+_USUAL_PENALTY = 3.0
 # A map is shallow below this many distinct reads per bp. Each motif then needs so many reads.
 _DEEP_READS_PER_BP = 0.4
 _READS_PER_MOTIF = 25_000
@@ -57,6 +61,14 @@ class LearnedFit(NamedTuple):
     protocols: dict[str, Protocol]
 
 
+class _Chosen(NamedTuple):
+    """The settings that may be `auto`, settled."""
+
+    mean_occupancy: float
+    motifs: int
+    penalty: float
+
+
 def fit_learned(
     data: TrainingData,
     chroms: Sequence[str],
@@ -70,22 +82,22 @@ def fit_learned(
     recovers G+C-rich DNA much better than other DNA, while a dilute model, like the paper's, can.
     """
     pieces = training_pieces(data, chroms, settings.training_bp)
-    settings = _for_depth(settings, data, pieces)
-    fits = _fit_in_turn(data, pieces, has_gene_ends, settings, threads)
+    chosen = _choose(settings, data, pieces)
+    fits = _fit_in_turn(data, pieces, has_gene_ends, settings, chosen, threads)
     first = next(fits)
     sample = even_sample(pieces, _SAMPLE_PIECES)
     r = model_r(first.model, sample)
     may_be_too_crowded = r < _WELL_BEYOND_GC * gc_r(sample, data.footprint)
-    if may_be_too_crowded and settings.mean_occupancy > _DILUTE_OCCUPANCY:
-        dilute = settings._replace(mean_occupancy=_DILUTE_OCCUPANCY)
-        dilute_fits = _fit_in_turn(data, pieces, has_gene_ends, dilute, threads)
+    if may_be_too_crowded and settings.mean_occupancy == AUTO:
+        dilute = chosen._replace(mean_occupancy=_DILUTE_OCCUPANCY)
+        dilute_fits = _fit_in_turn(data, pieces, has_gene_ends, settings, dilute, threads)
         dilute_first = next(dilute_fits)
         dilute_r = model_r(dilute_first.model, sample)
         if dilute_r > _CLEARLY_BETTER * r:
             log.warning(
                 f"{data.maps[0].name} follows G+C more closely than crowded nucleosomes can, as if "
                 f"DNA was recovered unevenly. So the learned models are fitted at a mean occupancy "
-                f"of {_DILUTE_OCCUPANCY} (r = {dilute_r:.2f}), not {settings.mean_occupancy} "
+                f"of {_DILUTE_OCCUPANCY} (r = {dilute_r:.2f}), not {chosen.mean_occupancy} "
                 f"(r = {r:.2f}). They predict the map, and their occupancy is only relative."
             )
             first = dilute_first
@@ -94,19 +106,30 @@ def fit_learned(
     yield from fits
 
 
-def _for_depth(settings: Learning, data: TrainingData, pieces: Sequence[TrainingPiece]) -> Learning:
-    """The settings, with less freedom for a shallow map, whose noise would be learned by heart.
+def _choose(settings: Learning, data: TrainingData, pieces: Sequence[TrainingPiece]) -> _Chosen:
+    """`auto` gives less freedom to a shallow map, whose noise would be learned by heart.
 
     The loss takes a map at a mean of 1 however few its reads, so it is the prior that must change.
     """
     depth = distinct_reads_per_bp(pieces)
-    if depth >= _DEEP_READS_PER_BP or not all(one.is_counts for one in data.maps):
-        return settings
-    reads = depth * sum(piece.positions for piece in pieces) / len(data.maps)
-    penalty = round(settings.penalty * _DEEP_READS_PER_BP / depth, 2)
-    motifs = min(settings.motifs, int(reads / _READS_PER_MOTIF))
-    log.info("at %.2g distinct reads per bp: penalty %g, and %d motifs", depth, penalty, motifs)
-    return settings._replace(penalty=penalty, motifs=motifs)
+    motifs = _USUAL_MOTIFS
+    penalty = _USUAL_PENALTY
+    if depth < _DEEP_READS_PER_BP and all(one.is_counts for one in data.maps):
+        reads = depth * sum(piece.positions for piece in pieces) / len(data.maps)
+        motifs = min(motifs, int(reads / _READS_PER_MOTIF))
+        penalty = round(penalty * _DEEP_READS_PER_BP / depth, 2)
+    chosen = _Chosen(
+        _USUAL_OCCUPANCY if settings.mean_occupancy == AUTO else float(settings.mean_occupancy),
+        motifs if settings.motifs == AUTO else int(settings.motifs),
+        penalty if settings.penalty == AUTO else float(settings.penalty),
+    )
+    log.info(
+        "at %.2g distinct reads per bp: penalty %g, and %d motifs",
+        depth,
+        chosen.penalty,
+        chosen.motifs,
+    )
+    return chosen
 
 
 def _fit_in_turn(
@@ -114,17 +137,18 @@ def _fit_in_turn(
     pieces: Sequence[TrainingPiece],
     has_gene_ends: Mapping[str, bool],
     settings: Learning,
+    chosen: _Chosen,
     threads: int,
 ) -> Iterator[LearnedFit]:
     steps = max(settings.passes * len(pieces) / PIECES_PER_STEP, _FEWEST_STEPS)
     trainable = initial_model(
-        data, pieces, settings.mean_occupancy, settings.phi, settings.cutting_bias
+        data, pieces, chosen.mean_occupancy, settings.phi, settings.cutting_bias
     )
     trainable.steps_per_phi = _STEPS_PER_PHI
     trainable.terms = design.smooth_words(pieces, data.footprint) + trainable.terms
     sample = np.concatenate([piece.region.codes() for piece in even_sample(pieces, _SAMPLE_PIECES)])
-    if settings.motifs:
-        _add_motifs(trainable, pieces, sample, _SEARCH_SHARE * steps, settings, threads)
+    if chosen.motifs:
+        _add_motifs(trainable, pieces, sample, _SEARCH_SHARE * steps, chosen, threads)
         sequence_share = _SEQUENCE_SHARE
     else:
         sequence_share = _SEQUENCE_SHARE + _SEARCH_SHARE
@@ -135,9 +159,11 @@ def _fit_in_turn(
             trainable.terms += [design.gene_profile(anchor) for anchor in ANCHORS]
             has_gene_profiles = True
         share = _GENES_SHARE if at_genes else sequence_share
-        loss = trainable.train(pieces, round(share * steps), settings.penalty, threads)
+        loss = trainable.train(pieces, round(share * steps), chosen.penalty, threads)
         log.info("%s: deviance %.4f per base", name, loss)
-        model, protocols = current_fit(name, trainable, data, pieces, settings._asdict())
+        model, protocols = current_fit(
+            name, trainable, data, pieces, settings._asdict() | chosen._asdict()
+        )
         yield LearnedFit(_centred(model, sample), protocols)
 
 
@@ -206,18 +232,18 @@ def _add_motifs(
     pieces: Sequence[TrainingPiece],
     sample: Codes,
     steps: float,
-    settings: Learning,
+    chosen: _Chosen,
     threads: int,
 ) -> None:
     """In rounds: train, then seed a few more motifs where the model is still most wrong."""
-    rounds = math.ceil(settings.motifs / _MOTIFS_PER_ROUND)
+    rounds = math.ceil(chosen.motifs / _MOTIFS_PER_ROUND)
     seeds: list[Seed] = []
     for number in range(rounds):
-        trainable.train(pieces, round(steps / rounds), settings.penalty, threads)
+        trainable.train(pieces, round(steps / rounds), chosen.penalty, threads)
         # The rounds search the even and the odd pieces in turn.
         searched = pieces[number % 2 :: 2] or pieces
         grad_energies = trainable.energy_gradients(searched, threads)
-        count = min(_MOTIFS_PER_ROUND, settings.motifs - number * _MOTIFS_PER_ROUND)
+        count = min(_MOTIFS_PER_ROUND, chosen.motifs - number * _MOTIFS_PER_ROUND)
         new_seeds = find_seeds(searched, grad_energies, trainable.footprint, count, seeds)
         # All motifs make one term, the last, which each round replaces.
         earlier: Motifs | None = trainable.terms.pop().term() if seeds else None
