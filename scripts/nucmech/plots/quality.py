@@ -56,7 +56,8 @@ def _panels(
 
     panels: list[Callable[[Axes], None]] = [partial(_draw_records, records, measured)]
     if len(agreement):
-        panels.append(partial(_draw_agreement, agreement))
+        expected = findings[topics.str.startswith("least r expected")].set_index("item")["value"]
+        panels.append(partial(_draw_agreement, agreement, expected))
     if len(with_reads) > 1:
         panels.append(partial(_draw_depth, with_reads, "reads" in measured))
     if len(with_reads) > 1 and with_reads["masked_bp"].any():
@@ -113,13 +114,18 @@ def _draw_records(rows: pd.DataFrame, measured: pd.Series, axes: Axes) -> None:
     axes.set(xlim=(0, 1.35 * totals.max()), ylim=_bar_limits(len(names)))
 
 
-def _draw_agreement(rows: pd.DataFrame, axes: Axes) -> None:
+def _draw_agreement(rows: pd.DataFrame, expected: pd.Series, axes: Axes) -> None:
     axes.set_title("Replicate agreement")
     worst = rows.fillna({"value": 0}).nsmallest(_MOST_PAIRS, "value").sort_index()
     bars = axes.barh(worst["item"], worst["value"], 0.6, color=BLUE)
-    axes.bar_label(bars, fmt="{:.2f}", padding=2, fontsize=7)
+    axes.bar_label(bars, fmt="{:.2f}", padding=4, fontsize=7)
+    if len(expected):
+        marks = expected["between " + worst["item"]]
+        label = "Expected from counting noise"
+        axes.plot(marks, worst["item"], "|", color=BLACK, markersize=12, label=label)
+        axes.legend(loc="lower right")
     axes.set(xlabel="Pearson's r of coverage", xlim=(min(0, worst["value"].min() - 0.2), 1.15))
-    axes.set_ylim(_bar_limits(len(worst)))
+    axes.set_ylim(_bar_limits(len(worst) + 1))
 
 
 def _draw_depth(table: pd.DataFrame, is_counts: bool, axes: Axes) -> None:
