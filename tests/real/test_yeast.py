@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pyBigWig
 import pytest
+import yaml
 
 import nucmech
 from nucmech.catalogue import MODELS
@@ -98,4 +99,7 @@ def test_the_shipped_models_are_those_of_this_run(yeast, real, name):
         0.95 if MODELS[name].method == "likelihood" else 0.9999
     )
     facts = json.loads((yeast / f"models/{name}.json").read_text())["trained_on"]
-    assert facts.get("settings") == nucmech.load_model(name).trained_on.get("settings")
+    settings = facts.get("settings")
+    if MODELS[name].method == "likelihood":
+        settings |= yaml.safe_load((ROOT / "config/shipped/in_vivo.yaml").read_text())["learned"]
+    assert settings == nucmech.load_model(name).trained_on.get("settings")

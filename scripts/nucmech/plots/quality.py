@@ -123,7 +123,7 @@ def _draw_agreement(rows: pd.DataFrame, expected: pd.Series, axes: Axes) -> None
         marks = expected["between " + worst["item"]]
         label = "Expected from counting noise"
         axes.plot(marks, worst["item"], "|", color=BLACK, markersize=12, label=label)
-        axes.legend(loc="lower right")
+        axes.legend(loc="lower right", frameon=True, markerscale=0.6)
     axes.set(xlabel="Pearson's r of coverage", xlim=(min(0, worst["value"].min() - 0.2), 1.15))
     axes.set_ylim(_bar_limits(len(worst) + 1))
 
