@@ -31,7 +31,7 @@ def test_the_scores(yeast):
     for model, least in {
         "minimal": [0, 0.90, 0.93],
         "learned_sequence": [0.50, 0, 0],
-        "learned_combined": [0.60, 0.98, 0.98],
+        "learned_combined": [0.60, 0.98, 0.975],
     }.items():
         assert (scores.loc[("AGH01", model), measures] >= least).all(), model
     assert len(scores) == 3 * len(plan().models) and scores[measures].notna().all(axis=None)

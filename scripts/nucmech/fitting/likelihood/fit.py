@@ -42,8 +42,6 @@ _STEPS_PER_PHI = 8
 _SEARCH_SHARE = 0.3
 _SEQUENCE_SHARE = 0.4
 _GENES_SHARE = 0.3
-# The profile at gene ends settles slowly, and gets this multiple of its share.
-_MORE_AT_GENES = 2
 # What `auto` means for a deep map. docs/learned.md shows how these were chosen.
 _USUAL_OCCUPANCY = 0.75
 _USUAL_MOTIFS = 32
@@ -142,9 +140,7 @@ def _fit_in_turn(
     chosen: _Chosen,
     threads: int,
 ) -> Iterator[LearnedFit]:
-    asked_steps = settings.passes * len(pieces) / PIECES_PER_STEP
-    steps = max(asked_steps, _FEWEST_STEPS)
-    gene_steps = _GENES_SHARE * max(_MORE_AT_GENES * asked_steps, _FEWEST_STEPS)
+    steps = max(settings.passes * len(pieces) / PIECES_PER_STEP, _FEWEST_STEPS)
     trainable = initial_model(
         data, pieces, chosen.mean_occupancy, settings.phi, settings.cutting_bias
     )
@@ -162,8 +158,8 @@ def _fit_in_turn(
         if at_genes and not has_gene_profiles:
             trainable.terms += [design.gene_profile(anchor) for anchor in ANCHORS]
             has_gene_profiles = True
-        own_steps = gene_steps if at_genes else sequence_share * steps
-        loss = trainable.train(pieces, round(own_steps), chosen.penalty, threads)
+        share = _GENES_SHARE if at_genes else sequence_share
+        loss = trainable.train(pieces, round(share * steps), chosen.penalty, threads)
         log.info("%s: deviance %.4f per base", name, loss)
         model, protocols = current_fit(
             name, trainable, data, pieces, settings._asdict() | chosen._asdict()
