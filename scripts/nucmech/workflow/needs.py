@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Mapping
+from functools import cache
 from importlib import metadata
 
 from nucmech.errors import InputError
@@ -38,6 +39,7 @@ def check_packages(packages_of_rule: Mapping[str, list[str]]) -> None:
             )
 
 
+@cache
 def _is_installed(name: str) -> bool:
     try:
         metadata.version(name)
