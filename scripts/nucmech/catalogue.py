@@ -30,6 +30,8 @@ MODELS = {
     "intrinsic": Recipe("rotation", {"sequence"}, is_shipped=True),
 }
 SHIPPED = [name for name, recipe in MODELS.items() if recipe.is_shipped]
+# The shipped models that most users should choose between.
+RECOMMENDED = ["neural_sequence", "intrinsic"]
 
 # When to use each shipped model. These stand apart, so that rewording one re-runs no fit.
 DESCRIPTIONS = {
