@@ -11,6 +11,7 @@ from nucmech.atomic import PathLike
 from nucmech.errors import InputError
 from nucmech.formats.given_sequences import Bases, from_bases, from_file
 from nucmech.formats.saved_models import open_model
+from nucmech.genome.genes import Genes
 from nucmech.genome.tracks import ArrayTrack, Track, dyad_offset, is_circular
 from nucmech.models.model import Model
 from nucmech.models.placement import Placement, place
@@ -222,30 +223,44 @@ class SavedModel:
         mu: float | None,
         mean_occupancy: float | None,
     ) -> Predictions:
+        model, genes = self._prepared(sequence, genes_file, mu, mean_occupancy)
+        return _solve_records(model, sequence, genes)
+
+    def _prepared(
+        self,
+        sequence: Track,
+        genes_file: PathLike | None,
+        mu: float | None,
+        mean_occupancy: float | None,
+    ) -> tuple[Model, Genes | None]:
+        """The model at the mu that is asked for, and the genes. Warns of DNA outside its scope."""
         genes = None
         if genes_file is not None:
             from nucmech.formats.genes.importing import import_genes
 
             genes, _ = import_genes(genes_file, sequence)
         warn_outside_scope(self._model, sequence)
-        model = with_density(self._model, sequence, genes, mu, mean_occupancy)
-        energies = {}
-        dyads = {}
-        occupancies = {}
-        for chrom, length in sequence.lengths.items():
-            energies[chrom], density = predict(model, sequence, genes, chrom)
-            dyads[chrom] = at_dyads(density, length, model.footprint)
-            covered = occupancy(density, model.footprint)
-            if is_circular(sequence, chrom) and length >= model.footprint:
-                # The nucleosomes that lie across the origin.
-                covered[: model.footprint - 1] += covered[length:]
-            occupancies[chrom] = covered[:length]
-        circles = [chrom for chrom in energies if is_circular(sequence, chrom)]
-        records = _SolvedTogether(model, ArrayTrack(energies, circles))
-        return Predictions(
-            (chrom, Prediction(occupancies[chrom], dyads[chrom], energy, records, sequence, chrom))
-            for chrom, energy in energies.items()
-        )
+        return with_density(self._model, sequence, genes, mu, mean_occupancy), genes
+
+
+def _solve_records(model: Model, sequence: Track, genes: Genes | None) -> Predictions:
+    energies = {}
+    dyads = {}
+    occupancies = {}
+    for chrom, length in sequence.lengths.items():
+        energies[chrom], density = predict(model, sequence, genes, chrom)
+        dyads[chrom] = at_dyads(density, length, model.footprint)
+        covered = occupancy(density, model.footprint)
+        if is_circular(sequence, chrom) and length >= model.footprint:
+            # The nucleosomes that lie across the origin.
+            covered[: model.footprint - 1] += covered[length:]
+        occupancies[chrom] = covered[:length]
+    circles = [chrom for chrom in energies if is_circular(sequence, chrom)]
+    records = _SolvedTogether(model, ArrayTrack(energies, circles))
+    return Predictions(
+        (chrom, Prediction(occupancies[chrom], dyads[chrom], energy, records, sequence, chrom))
+        for chrom, energy in energies.items()
+    )
 
 
 def load_model(model: PathLike = "learned_sequence") -> SavedModel:

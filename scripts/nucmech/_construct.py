@@ -35,8 +35,12 @@ _LETTER_OF_CODE = BASES + "N"
 def predict_to_folder(arguments: Namespace) -> str:
     """Returns what to tell the user."""
     model = load_model(arguments.model)
+    return write_predictions(model, _predict(model, arguments), arguments)
+
+
+def write_predictions(model: SavedModel, predictions: Predictions, arguments: Namespace) -> str:
+    """Returns what to tell the user."""
     folder = arguments.out
-    predictions = _predict(model, arguments)
     placements = {name: prediction._placement for name, prediction in predictions.items()}
     write_nucleosomes(folder / "nucleosomes.bed", placements.items(), model.footprint)
     write_intervals(folder / "per_base.tsv", _per_base_rows(predictions))
@@ -45,7 +49,7 @@ def predict_to_folder(arguments: Namespace) -> str:
         for quantity in QUANTITIES:
             predictions.to_bigwig(folder / f"{quantity}.bw", quantity)
             written.append(f"{quantity}.bw")
-    written += _draw(model, predictions, folder)
+    written += _draw(model, predictions, folder, taken=["scan"] if arguments.scan else [])
     for name, prediction in predictions.items():
         if len(prediction.energy) < model.footprint:
             log.warning("%s is shorter than a nucleosome's %d bp.", name, model.footprint)
@@ -68,6 +72,10 @@ def _summary(
         )
     if mean_occupancy is not None and len(records) > 1:
         yield f"All {len(records):,} records share one mu, so each has an occupancy of its own."
+    yield from ranking_caution(model)
+
+
+def ranking_caution(model: SavedModel) -> Iterator[str]:
     if model._model.scope.energies_only_rank:
         yield f"The energies of {model.name} are a ranking, not free energies in kT."
 
@@ -75,12 +83,12 @@ def _summary(
 def _predict(model: SavedModel, arguments: Namespace) -> Predictions:
     """By record. The argument is a file's name, or else the bases themselves."""
     source = arguments.sequence
-    read = from_bases if _is_typed(source) else from_file
+    read = from_bases if is_typed(source) else from_file
     track = read(source, arguments.circular)
     return model._predict_all(track, arguments.genes, arguments.mu, arguments.mean_occupancy)
 
 
-def _is_typed(argument: str) -> bool:
+def is_typed(argument: str) -> bool:
     # Asking whether a file exists is an error if its name is too long.
     if max(len(part.encode(errors="replace")) for part in argument.split("/")) > _LONGEST_FILE_NAME:
         return True
@@ -88,13 +96,18 @@ def _is_typed(argument: str) -> bool:
     return looks_typed and not Path(argument).exists()
 
 
-def _draw(model: SavedModel, predictions: Mapping[str, Prediction], folder: Path) -> list[str]:
-    """Save a picture of each of the first records. Returns the names of the files."""
+def _draw(
+    model: SavedModel, predictions: Mapping[str, Prediction], folder: Path, taken: list[str]
+) -> list[str]:
+    """Save a picture of each of the first records, under no stem that is `taken`.
+
+    Returns the names of the files.
+    """
     # By lower-case stem, because some file systems ignore case.
     files: dict[str, str] = {}
     for number, (name, prediction) in enumerate(islice(predictions.items(), _MOST_PICTURES), 1):
         stem = slug(name)[:_NAME_LETTERS_IN_FILE]
-        if stem.lower() in files:
+        if stem.lower() in [*files, *taken]:
             stem = f"{stem}.{number}"
         files[stem.lower()] = f"{stem}.png"
         shape = f"{len(prediction.energy):,} bp, {'circular' if prediction.circular else 'linear'}"

@@ -4,17 +4,19 @@ import argparse
 import gc
 import logging
 import sys
+import textwrap
 from functools import partial
 from pathlib import Path
 
 from nucmech import __version__
 from nucmech._launch import DEFAULT_CONFIG, copy_bundled, run_workflow
-from nucmech.catalogue import DESCRIPTIONS, SHIPPED, has
+from nucmech.catalogue import DESCRIPTIONS, RECOMMENDED, SHIPPED, has
 from nucmech.errors import NucmechError
 from nucmech.workflow.terminal import FULL_OUTPUT
 
 _SIGNALS = ["fragments", "reads", "dyads", "starts", "occupancy", "molecules"]
 _MAP_FILES = "BAM, BED, bedGraph, bigWig, FASTQ or another map; several are replicates"
+_SEQUENCES = "a FASTA, 2bit, GenBank, EMBL or SnapGene file, or the bases themselves"
 _SNAKEMAKE_HELP = "--snakemake-help"
 _RUN_HELP = f"""\
 usage: nucmech run [TARGET ...] [OPTION ...]
@@ -69,7 +71,9 @@ def main() -> None:
         elif arguments.command == "example":
             _write_example(arguments.name)
         elif arguments.command == "models":
-            _list_models()
+            _list_models(arguments.all)
+        elif arguments.command == "variants" or arguments.scan is not None:
+            _solve_edits(arguments)
         else:
             _predict(arguments)
     except (NucmechError, OSError) as error:
@@ -90,8 +94,21 @@ def _write_example(name: str) -> None:
     print(f"Wrote {name}")
 
 
-def _list_models() -> None:
-    for name in SHIPPED:
+def _list_models(describes_all: bool) -> None:
+    others = [name for name in SHIPPED if name not in RECOMMENDED]
+    print("Use one of these:")
+    _describe_models(RECOMMENDED)
+    if describes_all:
+        print("\nThe others:")
+        _describe_models(others)
+        return
+    print("\nThe others, which `nucmech models --all` describes:")
+    # As with ls, a script gets each name at the start of a line.
+    print(textwrap.fill(", ".join(others), 100) if sys.stdout.isatty() else "\n".join(others))
+
+
+def _describe_models(names: list[str]) -> None:
+    for name in names:
         needs = " Needs genes." if has(name, "gene_ends") else ""
         print(f"{name:<17} {DESCRIPTIONS[name]}{needs}")
 
@@ -103,6 +120,17 @@ def _predict(arguments: argparse.Namespace) -> None:
 
     print(predict_to_folder(arguments))
     gc.freeze()
+
+
+def _solve_edits(arguments: argparse.Namespace) -> None:
+    # As in `_predict`, but this may run for hours, so what it makes itself is collected.
+    gc.disable()
+    from nucmech._edit_commands import scan_region, score_variants
+
+    gc.freeze()
+    gc.enable()
+    solve = score_variants if arguments.command == "variants" else scan_region
+    print(solve(arguments))
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -121,7 +149,11 @@ def _parser() -> argparse.ArgumentParser:
     _add_predict_options(
         commands.add_parser("predict", help="place nucleosomes on a sequence; needs no config")
     )
-    commands.add_parser("models", help="list the shipped models, and when to use each")
+    _add_variants_options(
+        commands.add_parser("variants", help="find what each edit of a VCF does; needs no config")
+    )
+    models = commands.add_parser("models", help="list the shipped models, and which to use")
+    models.add_argument("--all", action="store_true", help="describe every one")
     example = commands.add_parser("example", help="copy the 601 array, or a profile to edit, here")
     examples = ["array.fa", "profiles/slurm", "profiles/generic"]
     example.add_argument("name", nargs="?", default="array.fa", choices=examples)
@@ -170,29 +202,53 @@ def _count(text: str) -> int | None:
 
 
 def _add_predict_options(predict: argparse.ArgumentParser) -> None:
+    predict.add_argument("sequence", help=_SEQUENCES)
+    _add_model_options(predict, default_folder="prediction")
     predict.add_argument(
-        "sequence", help="a FASTA, GenBank, EMBL or SnapGene file, or the bases themselves"
+        "--bigwig", action="store_true", help="also write the tracks for a genome browser"
     )
     predict.add_argument(
+        "--scan",
+        metavar="REGION",
+        help="try every single-base change there: as chrI:201-400, or 201-400 for one record",
+    )
+
+
+def _add_variants_options(variants: argparse.ArgumentParser) -> None:
+    variants.epilog = "Each ALT allele is put into the genome alone. Genotypes are ignored."
+    variants.add_argument("sequence", metavar="GENOME", help=_SEQUENCES)
+    variants.add_argument("vcf", metavar="VCF", help="a VCF or BCF file, which may be compressed")
+    _add_model_options(variants, default_folder="variants")
+    variants.add_argument(
+        "--draw",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="ID",
+        help="draw these edits, as well as the strongest",
+    )
+
+
+def _add_model_options(command: argparse.ArgumentParser, default_folder: str) -> None:
+    command.add_argument(
         "--model", default="intrinsic", help="a shipped one or a file; default: intrinsic"
     )
-    predict.add_argument("--out", type=Path, default=Path("prediction"), help="default: prediction")
-    shape = predict.add_mutually_exclusive_group()
+    command.add_argument(
+        "--out", type=Path, default=Path(default_folder), help=f"default: {default_folder}"
+    )
+    shape = command.add_mutually_exclusive_group()
     shape.add_argument("--circular", action="store_true", default=None, help="whatever a file says")
     shape.add_argument("--linear", action="store_false", dest="circular", default=None)
-    density = predict.add_mutually_exclusive_group()
+    density = command.add_mutually_exclusive_group()
     density.add_argument(
         "--mean-occupancy",
         type=float,
         help="the share of the DNA to be wrapped; all records together, which share one mu",
     )
     density.add_argument("--mu", type=float, help="the histones' chemical potential, in kT")
-    predict.add_argument(
+    command.add_argument(
         "--genes",
         help="an annotation, for the models that need one; typed bases are named 'sequence'",
-    )
-    predict.add_argument(
-        "--bigwig", action="store_true", help="also write the tracks for a genome browser"
     )
 
 

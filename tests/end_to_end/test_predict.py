@@ -10,7 +10,7 @@ from Bio.Seq import MutableSeq, Seq
 
 import nucmech
 from nucmech import cli
-from nucmech.catalogue import SHIPPED
+from nucmech.catalogue import RECOMMENDED, SHIPPED
 from project import CASES, bigwig_values
 
 PLASMID = "".join(filter(str.isalpha, (CASES / "plasmid.gb").read_text().partition("ORIGIN")[2]))
@@ -194,5 +194,15 @@ def test_a_mistake_gets_one_message_and_writes_nothing(command, tmp_path, argume
 
 
 def test_every_shipped_model_is_listed_with_its_use(command):
-    lines = command("models").splitlines()
-    assert [line.split()[0] for line in lines] == SHIPPED and min(map(len, lines)) > 40
+    for flags, described in (([], RECOMMENDED), (["--all"], SHIPPED)):
+        lines = command("models", *flags).splitlines()
+        listed = [line.split() for line in lines if line.partition(" ")[0] in SHIPPED]
+        names = [name for name, *_ in listed]
+        assert names[:2] == RECOMMENDED and sorted(names) == sorted(SHIPPED)
+        assert {name for name, *use in listed if use} == set(described)
+
+
+def test_a_terminal_gets_the_other_models_on_a_line_or_two(command, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    printed = command("models")
+    assert len(printed.splitlines()) <= 7 and all(name in printed for name in SHIPPED)

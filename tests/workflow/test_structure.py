@@ -52,12 +52,14 @@ RESTS_ON = {
     "rule_inputs": {"formats", "analysis"},
     "_api": {"formats"},
     "_construct": {"_api", "plots"},
+    "_edit_table": {"formats", "analysis"},
+    "_edit_commands": {"_construct", "_edit_table"},
     "_launch": {"workflow"},
     "_datasets": {"formats", "_launch"},
     "_stored_map": {"formats", "analysis", "workflow"},
     "_maps": {"_datasets", "_stored_map", "rule_inputs"},
     "_map_commands": {"_datasets"},
-    "cli": {"_construct", "_map_commands"},
+    "cli": {"_edit_commands", "_map_commands"},
 }
 # Packages that arrive with a pinned one.
 BROUGHT_BY = {"Bio": "biopython", "llvmlite": "numba", "urllib3": "requests"}
