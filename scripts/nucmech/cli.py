@@ -125,12 +125,16 @@ def _predict(arguments: argparse.Namespace) -> None:
 def _solve_edits(arguments: argparse.Namespace) -> None:
     # As in `_predict`, but this may run for hours, so what it makes itself is collected.
     gc.disable()
+    from threadpoolctl import threadpool_limits
+
     from nucmech._edit_commands import scan_region, score_variants
 
     gc.freeze()
     gc.enable()
     solve = score_variants if arguments.command == "variants" else scan_region
-    print(solve(arguments))
+    # A window's matrices are so small that more threads would only wait for each other.
+    with threadpool_limits(1):
+        print(solve(arguments))
 
 
 def _parser() -> argparse.ArgumentParser:

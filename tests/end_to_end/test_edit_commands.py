@@ -13,6 +13,7 @@ from nucmech import _edit_commands, cli
 from nucmech.analysis.edits import percentiles
 from nucmech.genome.bases import random_bases
 from nucmech.genome.edits import letters_of
+from project import ROOT
 
 DNA = letters_of(random_bases(3000, 0.4, np.random.default_rng(0)))
 OTHER = {"A": "G", "C": "T", "G": "A", "T": "C"}
@@ -73,6 +74,13 @@ def test_variants_agrees_with_two_predictions_and_with_a_scan(command, caplog, m
     assert same_change.dropna().to_dict() == single.dropna().to_dict()
     written = {file.name for file in Path("out").iterdir()}
     assert written == {"scan.tsv", "scan.png", "scan.1.png", "nucleosomes.bed", "per_base.tsv"}
+
+
+def test_the_manuals_vcf_fits_its_sequence(command):
+    page = (ROOT / "docs/edits.md").read_text()
+    records = page.partition("<<END\n")[2].partition("\nEND")[0].splitlines()
+    printed = command("variants", ROOT / "examples/array.fa", "edits.vcf", records=records)
+    assert "Scored 3 of 3" in printed
 
 
 def test_no_variants_give_a_table_of_no_rows_and_leave_no_old_picture(command, caplog):

@@ -14,15 +14,25 @@ from nucmech.physics.ring import _cases
 
 
 def clearing_energy(
-    energy: Floats, phi: Floats, footprint: int, site: range, circular: bool
+    energy: Floats,
+    phi: Floats,
+    footprint: int,
+    site: range,
+    circular: bool,
+    log_z: float | None = None,
 ) -> float:
-    """In kT, for u - mu at each start. The site's bases may run past an end, or the origin."""
+    """In kT, for u - mu at each start. The site's bases may run past an end, or the origin.
+
+    `log_z` is ln Z, if that is at hand.
+    """
     covering = np.arange(site.start - footprint + 1, site.stop)
     if circular:
         covering %= len(energy)
     cleared = energy.copy()
     cleared[covering[(covering >= 0) & (covering < len(energy))]] = np.inf
-    return _log_z(energy, phi, footprint, circular) - _log_z(cleared, phi, footprint, circular)
+    if log_z is None:
+        log_z = _log_z(energy, phi, footprint, circular)
+    return log_z - _log_z(cleared, phi, footprint, circular)
 
 
 def _log_z(energy: Floats, phi: Floats, footprint: int, circular: bool) -> float:

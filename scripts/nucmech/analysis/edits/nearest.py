@@ -7,7 +7,6 @@ half a footprint. No molecule has two dyads in that span, so the dyads there are
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from nucmech.arrays import Floats
 from nucmech.genome.edits import Edit
@@ -86,14 +85,14 @@ def nearest_move(before: Floats, after: Floats, edit: Edit, margin: int, footpri
 def _nearest_peak(dyads: Floats, near: Floats, centre: float, footprint: int) -> int | None:
     half = dyad_offset(footprint)
     score = near + dyads  # as in placing nucleosomes: a sharp peak has a flat top in `near`
-    places = np.arange(_judged_bp(footprint), len(dyads) - _judged_bp(footprint))
-    highest_in_span = sliding_window_view(score, 2 * half + 1).max(axis=1)  # by the span's start
-    is_highest = score[places] == highest_in_span[places - half]
-    peaks = [
-        peak
-        for peak in places[is_highest].tolist()
-        if dyads[peak - half : peak + half + 1].sum() >= _LEAST_OCCUPANCY
-    ]
+    end = len(dyads) - _judged_bp(footprint)
+    peaks = []
+    # A peak is also the highest of any shorter block that holds it, so a block has one candidate.
+    for first in range(_judged_bp(footprint), end, half + 1):
+        place = first + int(score[first : min(first + half + 1, end)].argmax())
+        span = slice(place - half, place + half + 1)
+        if score[place] == score[span].max() and dyads[span].sum() >= _LEAST_OCCUPANCY:
+            peaks.append(place)
     return min(peaks, key=lambda peak: abs(peak - centre), default=None)
 
 

@@ -23,6 +23,8 @@ _PLACES = 200
 _MOST_PLACES_TRIED = 1000 * _PLACES
 # Sizes share their random edits, up to each of these and then up to each power of two.
 _LARGEST_SIZES = (1, 2, 3, 4, 6, 8, 12, 16)
+# Larger edits get fewer places, which bounds the time for a file of many sizes.
+_PLACES_FOR_LARGE = 100
 # Changes that agree to this many decimals are ties.
 _DECIMALS = 8
 
@@ -86,7 +88,8 @@ class RandomEdits:
         """One centred on each place, or for single bases all three."""
         sequence = self._solver.sequence
         rng = np.random.default_rng([_SEED, edit_class.largest, *edit_class.kind.encode()])
-        for chrom, place in self._places:
+        is_large = edit_class.largest > _LARGEST_SIZES[-1]
+        for chrom, place in self._places[: _PLACES_FOR_LARGE if is_large else _PLACES]:
             if edit_class == EditClass("substitution", 1, 1):
                 yield from single_base_edits(sequence, chrom, place)
             elif edit := _random_edit(sequence, chrom, place, edit_class, rng):

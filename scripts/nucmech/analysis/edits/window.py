@@ -11,11 +11,11 @@ import numpy as np
 from nucmech.arrays import Floats
 from nucmech.errors import ConvergenceError
 from nucmech.genome.genes import Genes
-from nucmech.genome.tracks import Track, by_start, dyad_offset, is_circular
+from nucmech.genome.tracks import Track, dyad_offset, is_circular
 from nucmech.models.model import Model, Region
-from nucmech.models.prediction import start_density
+from nucmech.models.prediction import _check_energies, start_density
 from nucmech.physics.clearing import clearing_energy
-from nucmech.physics.forward import occupancy
+from nucmech.physics.forward import equilibrium, occupancy
 
 # These only save time: the shipped models seldom need more. Phi carries a wall's effect further.
 _FIRST_REACH_FOOTPRINTS = 6
@@ -104,7 +104,9 @@ class Chromosome(NamedTuple):
             end = min(window.stop - origin, self.length)
             turns.append(self._landscape(start, end))
         with np.errstate(over="ignore"):  # as in `predict`
-            return np.concatenate(turns) - np.float32(self.model.mu)
+            energy = np.concatenate(turns) - np.float32(self.model.mu)
+        _check_energies(self.model, energy)
+        return energy
 
     def _landscape(self, start: int, end: int) -> Floats:
         region = Region(self.sequence, self.genes, self.name, start, end)
@@ -115,17 +117,17 @@ class Chromosome(NamedTuple):
     ) -> LocalState:
         """`energy` is for the dyads from `first` on."""
         footprint = self.model.footprint
-        density = start_density(self.model, energy, circular=False)
+        system = self.model.solver_arguments(energy)
+        solved = equilibrium(*system)
         # The starts of all nucleosomes that touch the stretch, of which some may not fit.
         lowest = stretch.start - footprint + 1 - first
         touching = np.zeros(len(stretch) + footprint - 1)
-        fitting = density[max(lowest, 0) : max(stretch.stop - first, 0)]
+        fitting = solved.density[max(lowest, 0) : max(stretch.stop - first, 0)]
         touching[max(-lowest, 0) :][: len(fitting)] = fitting
         clearing = 0.0
         if site is not None:
             in_window = range(site.start - first, site.stop - first)
-            by_starts = by_start(energy, footprint)
-            clearing = clearing_energy(by_starts, self.model.phi, footprint, in_window, False)
+            clearing = clearing_energy(*system, in_window, circular=False, log_z=solved.log_z)
         state = _state(touching, footprint, clearing)
         state.occupancy[: max(first - stretch.start, 0)] = np.nan
         state.occupancy[first + len(energy) - stretch.start :] = np.nan
@@ -139,7 +141,7 @@ class Chromosome(NamedTuple):
         clearing = 0.0
         if site is not None:
             by_starts = np.roll(energy, -dyad_offset(footprint))
-            clearing = clearing_energy(by_starts, self.model.phi, footprint, site, True)
+            clearing = clearing_energy(by_starts, self.model.phi, footprint, site, circular=True)
         return _state(touching, footprint, clearing)
 
 
