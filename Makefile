@@ -6,8 +6,8 @@ BIN := .venv/bin
 run: .venv/.run  ## run the workflow; ARGS= passes more to Snakemake
 	@$(BIN)/nucmech run --cores all $(ARGS)
 
-test: .venv/.dev  ## run the tests; ARGS= passes more to pytest
-	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
+test: .venv/.dev  ## run the quick tests, or all with NUCMECH_SLOW_TESTS=1; ARGS= passes more to pytest
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

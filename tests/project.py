@@ -3,10 +3,12 @@
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pyBigWig
+import pytest
 import yaml
 
 from nucmech.workflow.config import load_config
@@ -18,7 +20,11 @@ TOOLS = ROOT / "tests/end_to_end/tools"
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 BIN = Path(sys.executable).parent
 NUCMECH = [BIN / "nucmech"]
-THOROUGH = bool(os.getenv("NUCMECH_DEPLOYMENT_TESTS"))
+AS_ROOT = bool(os.getenv("NUCMECH_DEPLOYMENT_TESTS"))
+THOROUGH = AS_ROOT or bool(os.getenv("NUCMECH_SLOW_TESTS"))
+needs_root = pytest.mark.skipif(not AS_ROOT, reason="as root, set NUCMECH_DEPLOYMENT_TESTS=1")
+# Where a run keeps its outlines of the package's files, each under a checksum of the text.
+OUTLINES = ".snakemake/nucmech/outlines"
 QUICK = {"steps": dict.fromkeys(["theory", "interactions", "energies", "learned"], False)}
 
 
@@ -26,8 +32,25 @@ def plan(**given):
     return Plan(load_config(given, ROOT / "config.yaml", ROOT / "config" / "schema.yaml"))
 
 
+def slow_but_for(quick, cases):
+    """A test's parameters, with all but the `quick` ones marked as slow."""
+    assert set(quick) <= set(cases)
+    return [case if case in quick else pytest.param(case, marks=pytest.mark.slow) for case in cases]
+
+
+def share_outlines(folder):
+    """Give a run the checkout's outlines. Making its own would double the time of a dry run."""
+    link = Path(folder, OUTLINES)
+    with suppress(OSError):  # It has some already, or the checkout is read-only.
+        (ROOT / OUTLINES).mkdir(parents=True, exist_ok=True)
+        link.parent.mkdir(parents=True, exist_ok=True)
+        link.symlink_to(ROOT / OUTLINES)
+
+
 def run(command, folder, ok=True, **environment):
     """Run a command, check that it ended as expected, and return all that it printed."""
+    if "run" in command or "snakemake" in command:
+        share_outlines(folder)
     done = subprocess.run(
         list(map(str, command)),
         cwd=folder,

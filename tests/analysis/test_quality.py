@@ -83,6 +83,7 @@ def test_the_repeat_length_of_a_wave_is_its_period_and_noise_has_none():
     assert np.isnan(repeat_length(autocorrelation([noise], 147), 147))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("width", "bin_bp"), [(147, 1), (130, 1), (147, 10), (147, 50)])
 def test_coverage_in_bins_shows_the_repeat_length_of_its_dyads(width, bin_bp):
     rng = np.random.default_rng(0)

@@ -1,6 +1,7 @@
 """A comparison of simulated ATAC-seq, with genes, limited to its peaks."""
 
 import numpy as np
+import pytest
 
 from nucmech.store.tables import read_table
 from project import QUICK, snakemake
@@ -10,6 +11,7 @@ PEAKS = np.arange(3000, LENGTH, 6000)
 OPENED = PEAKS[::10]
 
 
+@pytest.mark.slow
 def test_peaks_that_open_are_found(tmp_path):
     rng = np.random.default_rng(0)
     (tmp_path / "genome.fa").write_text(">chr1\n" + "".join(rng.choice(list("ACGT"), LENGTH)))

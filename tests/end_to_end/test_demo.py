@@ -23,7 +23,6 @@ from project import (
     snakemake,
 )
 
-pytestmark = pytest.mark.xdist_group("demo")
 MODELS = plan().models
 TRACKS = ["simulated_in_vitro", "simulated_in_vivo", *MODELS]
 

@@ -1,7 +1,4 @@
-"""The ways to bring the workflow to a machine. Each must give a local run's numbers.
-
-They are slow, install packages or need root, and so run with NUCMECH_DEPLOYMENT_TESTS=1.
-"""
+"""The ways to bring the workflow to a machine. Each must give a local run's numbers."""
 
 import os
 import re
@@ -17,20 +14,17 @@ from project import (
     QUICK,
     ROOT,
     SNAKEMAKE,
-    THOROUGH,
     TOOLS,
     command,
     jobs_planned,
+    needs_root,
     new_environment,
     outputs,
     run,
     snakemake,
 )
 
-pytestmark = [
-    pytest.mark.xdist_group("demo"),
-    pytest.mark.skipif(not THOROUGH, reason="set NUCMECH_DEPLOYMENT_TESTS=1"),
-]
+pytestmark = pytest.mark.slow
 MODEL = "results/demo/models/sequence.json"
 GITHUB = 'github("a/b", path="Snakefile", branch="main", host="a.invalid")'
 ENERGY = "results/demo/work/tracks/simulated_in_vitro/energy/0.track"
@@ -139,6 +133,7 @@ def test_a_split_and_killed_run_resumes_to_the_same_bytes(demo, tmp_path):
     assert [name for name in comparable if resumed[name] != whole[name]] == []
 
 
+@needs_root
 def test_on_a_real_slurm(demo, tmp_path):
     options = [
         *("--profile", ROOT / "profiles/slurm", "--slurm-status-command", "squeue"),

@@ -7,8 +7,9 @@ import subprocess
 import pytest
 import yaml
 
-from project import NUCMECH, QUICK, THOROUGH, command, run
+from project import NUCMECH, QUICK, command, needs_root, run
 
+pytestmark = pytest.mark.slow
 RUN = [*NUCMECH, "run", "--cores", "1"]
 GENOME = "results/ref/work/genome.fa"
 TRACK = "results/ref/work/tracks/x.log/read/1.track"
@@ -93,7 +94,7 @@ def test_a_full_disk(project):
     assert "No space left on device" in printed and "logs/read_map/x.log.1.log" in printed
 
 
-@pytest.mark.skipif(not THOROUGH, reason="set NUCMECH_DEPLOYMENT_TESTS=1")
+@needs_root
 def test_a_real_full_disk_that_cannot_take_the_log_either(project):
     (project / "results").mkdir()
     small_disk = 'mount -t tmpfs -o size=100k none results && exec "$@"'

@@ -25,6 +25,7 @@ def address(tmp_path):
         server.shutdown()
 
 
+@pytest.mark.slow
 def test_fastq_is_an_input_like_any_other(tmp_path, address):
     rng = np.random.default_rng(0)
     genome = {"chr1": "".join(rng.choice(list("ACGT"), 20_000))}

@@ -1,7 +1,7 @@
 """The shell commands in the manual, and in the configs' comments, work as written.
 
 Each is tried in an empty folder. `nucmech run` gets a dry run, and a command that needs a user's
-maps is only parsed. With NUCMECH_DEPLOYMENT_TESTS=1, nucmech is first installed afresh.
+maps is only parsed. With NUCMECH_SLOW_TESTS=1, nucmech is first installed afresh.
 """
 
 import re
@@ -16,7 +16,6 @@ import pytest
 from nucmech.cli import _parser
 from project import CASES, NUCMECH, ROOT, THOROUGH, new_environment, run
 
-pytestmark = pytest.mark.xdist_group("manual")
 PROGRAMS = ("nucmech", "snakemake", "make", "pip", "python")
 QUICK_COMMANDS = ("run", "predict", "init", "models", "example", "--version")
 FOR_DEVELOPERS = "docs/development.md"
@@ -114,6 +113,7 @@ def test_scripts_targets_and_extras_exist():
                 assert set(wanted.split(",")) <= project["optional-dependencies"].keys(), command
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", of("nucmech"))
 def test_it_works(command, nucmech, tmp_path, monkeypatch):
     if THOROUGH:

@@ -30,6 +30,7 @@ def assert_same_numbers(found, written, rtol=1e-6):
     pd.testing.assert_frame_equal(found[written.columns], written, rtol=rtol, check_dtype=False)
 
 
+@pytest.mark.slow
 def test_python_gives_the_numbers_of_the_command(tmp_path, caplog):
     Path("ko2.bed").rename(odd_name := "ko {2} 'b'.bed")
     Path("masked.bed").write_text("chrI\t15000\t16000\n")

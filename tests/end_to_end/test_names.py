@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nucmech.workflow.plain_paths import is_plain, plain_name
-from project import NUCMECH, QUICK, ROOT, SNAKEMAKE, THOROUGH, TOOLS, run
+from project import NUCMECH, QUICK, ROOT, SNAKEMAKE, TOOLS, needs_root, run
 
 GENOME = "it's $(touch marker) g{1} <b>.fa"
 MAP = '-`touch marker` "a";touch marker\\ é\n.bedGraph'
@@ -58,6 +58,7 @@ def test_names_that_differ_in_odd_characters_alone_stay_apart():
     assert plain_name("a$.fa") != plain_name("a'.fa") != plain_name("a_.fa") == "a_.fa"
 
 
+@pytest.mark.slow
 def test_on_the_stand_in_scheduler_from_another_folder(project):
     shutil.copytree(ROOT / "profiles/generic", project.parent / "my profiles/generic")
     where = ["--profile", "my profiles/generic", "-d", "project"]
@@ -69,7 +70,7 @@ def test_on_the_stand_in_scheduler_from_another_folder(project):
     assert "up to date" in run(start, project.parent, **STAND_IN)
 
 
-@pytest.mark.skipif(not THOROUGH, reason="set NUCMECH_DEPLOYMENT_TESTS=1")
+@needs_root
 def test_on_a_real_slurm_with_snakemake_itself(project):
     slurm = [
         *("--profile", ROOT / "profiles/slurm", "--slurm-status-command", "squeue"),
@@ -81,12 +82,14 @@ def test_on_a_real_slurm_with_snakemake_itself(project):
     assert_names_stayed_text(project, printed)
 
 
+@pytest.mark.slow
 def test_a_missing_file_is_given_its_own_name(project):
     (project / GENOME).unlink()
     printed = run([*NUCMECH, "run", "--cores", 1, *settings(project)], project, ok=False)
     assert "Missing input" in printed and GENOME in printed and "nucmech/inputs" not in printed
 
 
+@pytest.mark.slow
 def test_an_input_that_has_gone_leaves_its_results_usable(project):
     start = [*NUCMECH, "run", "--cores", 1]
     run([*start, "results/odd one/work/genome.fa", *settings(project)], project)
@@ -96,6 +99,7 @@ def test_an_input_that_has_gone_leaves_its_results_usable(project):
     assert (project / TRACKS[0]).exists()
 
 
+@pytest.mark.slow
 def test_braces_in_a_chromosomes_name_are_no_wildcard(tmp_path):
     chrom = "c{dataset}{x}"
     (tmp_path / "ref.fa").write_text(f">{chrom}\n{'ACGT' * 500}\n>b\n{'ACGT' * 500}\n")
@@ -107,6 +111,7 @@ def test_braces_in_a_chromosomes_name_are_no_wildcard(tmp_path):
     assert "tabulate_region" in run([*NUCMECH, "run", "-kn"], tmp_path)
 
 
+@pytest.mark.slow
 def test_a_working_folder_that_a_shell_would_act_on_is_refused_on_a_cluster(project):
     folder = project.rename(project.with_name("$(touch marker)"))
     start = [*NUCMECH, "run", "--profile", "profiles/generic", *settings(folder)]
@@ -124,12 +129,14 @@ def as_a_module(folder):
     return [*SNAKEMAKE, "results/odd one/work/genome.fa", *profile, *settings(folder)]
 
 
+@pytest.mark.slow
 def test_a_module_keeps_names_as_text_and_repeats_a_submitted_jobs_warning(project):
     printed = run(as_a_module(project), project, **STAND_IN)
     assert (project / "submitted").exists() and not list(project.parent.rglob("marker"))
     assert f"{GENOME}: left out for having no sequence" in printed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", [[], ["--cores", 2, "--no-hooks"]])
 def test_a_module_refuses_such_a_working_folder_too(project, more):
     folder = project.rename(project.with_name("$(touch marker)"))

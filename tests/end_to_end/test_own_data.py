@@ -17,6 +17,7 @@ from nucmech.simulation.maps import draw_counts, simulate_genome, true_models
 from nucmech.store.tables import read_table
 from project import NUCMECH, QUICK, ROOT, THOROUGH, bigwig_values, jobs_planned, run, snakemake
 
+pytestmark = pytest.mark.slow
 LENGTHS = {"chrI": 50_000, "chrII": 30_000}
 
 

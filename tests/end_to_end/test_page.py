@@ -21,7 +21,6 @@ from nucmech.plots.style import save_figure
 from nucmech.store.tables import read_table
 from project import run
 
-pytestmark = pytest.mark.xdist_group("demo")
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
 in_a_browser = pytest.mark.skipif(not BROWSER, reason="install Chromium")
 HOSTILE = "<img src=x onerror=alert(1)><script>alert(2)</script> & co"
@@ -121,6 +120,7 @@ def test_a_browser_shows_findings_and_samples_first_and_the_rest_on_unfolding(de
     assert laptop["overflow"] == phone["overflow"] == 0
 
 
+@pytest.mark.slow
 @in_a_browser
 def test_48_samples_stay_light_and_users_text_stays_text(tmp_path):
     names = [HOSTILE, *(f"a_long_name_of_a_condition_{n // 3} {n % 3}" for n in range(1, 48))]

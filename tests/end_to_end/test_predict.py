@@ -9,24 +9,10 @@ from Bio import SeqIO
 from Bio.Seq import MutableSeq, Seq
 
 import nucmech
-from nucmech import cli
 from nucmech.catalogue import RECOMMENDED, SHIPPED
 from project import CASES, bigwig_values
 
 PLASMID = "".join(filter(str.isalpha, (CASES / "plasmid.gb").read_text().partition("ORIGIN")[2]))
-
-
-@pytest.fixture
-def command(monkeypatch, capsys, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(cli, "gc", type("Kept", (), {"disable": list, "freeze": list}))
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["nucmech", *map(str, arguments)])
-        cli.main()
-        return capsys.readouterr().out
-
-    return run
 
 
 def test_a_fasta_file_gives_a_bed_a_table_and_a_picture(command, tmp_path):

@@ -10,6 +10,7 @@ DYADS = np.arange(300, 59_700, 170)
 EMPTIED = (DYADS > 20_000) & (DYADS < 21_000)
 
 
+@pytest.mark.slow
 def test_an_experiment_as_a_lab_describes_it(tmp_path):
     rng = np.random.default_rng(0)
     (tmp_path / "genome.fa").write_text(">chr1\n" + "".join(rng.choice(list("ACGT"), 60_000)))

@@ -1,6 +1,7 @@
 """A run chooses its steps once it has read its maps, and keeps to the regions of `only`."""
 
 import numpy as np
+import pytest
 import yaml
 
 import nucmech
@@ -13,6 +14,7 @@ LENGTH = 60_000
 CODES = random_bases(LENGTH, 0.4, np.random.default_rng(0))
 
 
+@pytest.mark.slow
 def test_a_shallow_map_skips_what_it_cannot_support_unless_asked(tmp_path):
     write_fasta(tmp_path / "genome.fa", ArrayTrack({"c": CODES}))
     counts = np.random.default_rng(1).poisson(0.02, LENGTH)
@@ -42,6 +44,7 @@ def test_a_shallow_map_skips_what_it_cannot_support_unless_asked(tmp_path):
     assert (results / "tracks/thin.energy.bw").exists()
 
 
+@pytest.mark.slow
 def test_only_limits_a_run_with_no_data(tmp_path):
     write_fasta(tmp_path / "genome.fa", ArrayTrack({"c": CODES, "other": CODES[:5000]}))
     config = {"name": "a", "genome": "genome.fa", "only": ["c:30,001-32,000"]}

@@ -97,6 +97,7 @@ def scaled(model, *factors):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("scale", "background"), [(1.0, 0.6), (2.5, 0.6), (0.5, 0.0)])
 def test_the_scale_check_finds_rotational_energies_too_small_or_large(scale, background, caplog):
     table = np.outer([0.5, -0.5, -0.5, 0.5], 2 * ROTATIONAL_ENERGY)

@@ -111,7 +111,6 @@ class TrainingOnly(ArrayTrack):
         return super().read(chrom, start, end)
 
 
-@pytest.mark.xdist_group("learned")
 def test_it_recovers_words_a_site_and_barriers_and_keeps_cutting_bias_apart():
     rng = np.random.default_rng(0)
     lengths = {"training": 400_000, "held_out": 100_000}

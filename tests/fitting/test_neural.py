@@ -26,7 +26,6 @@ from nucmech.stats.correlation import pearson
 from nucmech.store.models import read_model, write_model
 from project import plan
 
-pytestmark = pytest.mark.xdist_group("neural")
 SETTINGS = typed(Neural, plan().config["neural"])._replace(channels=8)
 
 
@@ -136,6 +135,7 @@ def train(world, folder, passes, threads=1):
     return combined
 
 
+@pytest.mark.slow
 def test_two_maps_give_one_energy_and_each_its_own_traits(tmp_path, monkeypatch):
     # A hundredth of a genome's steps would not carry the traits far enough.
     slow = design.traits
@@ -150,6 +150,7 @@ def test_two_maps_give_one_energy_and_each_its_own_traits(tmp_path, monkeypatch)
     assert sharp.blur < 5 and soft.blur == pytest.approx(12, abs=4)
 
 
+@pytest.mark.slow
 def test_neither_held_out_reads_nor_threads_nor_a_kill_change_the_model(
     tmp_path, monkeypatch, caplog
 ):

@@ -76,6 +76,7 @@ def test_what_the_user_sets_is_kept_at_any_depth():
     assert asked.items() <= model.trained_on["settings"].items()
 
 
+@pytest.mark.slow
 def test_a_deep_map_of_crowded_nucleosomes_keeps_its_settings():
     rng = np.random.default_rng(0)
     codes, gc = patchy_genome(rng)
@@ -93,6 +94,7 @@ def test_the_depth_ignores_units_and_copies():
     assert distinct_reads_per_bp(pieces) == pytest.approx(0.2, rel=0.03)
 
 
+@pytest.mark.slow
 def test_short_regions_are_solved_without_the_masks_between_them():
     rng = np.random.default_rng(0)
     codes, gc = patchy_genome(rng)

@@ -177,6 +177,7 @@ def read(folder, content, name="in", **options):
         return [Record(r.id, str(r.seq), r.id in circular) for r in SeqIO.parse(file, "fasta")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", FIRST_LINES)
 @given(records=TABLES, layout=LAYOUTS, save=SAVINGS, last_line_end=st.sampled_from(["\n", ""]))
 def test_genbank_and_embl_as_editors_write(folder, style, records, layout, save, last_line_end):

@@ -12,6 +12,7 @@ from nucmech.formats.region_files import import_regions
 from nucmech.formats.sites import import_sites
 from nucmech.genome.genes import Gene
 from nucmech.settings import SiteSet
+from project import slow_but_for
 from spellings import (
     CHROMOSOME_NAMES,
     STRAND_NAMES,
@@ -119,7 +120,9 @@ def rows_of(data, kind, known):
     return [header.split(), *rows] if header else rows
 
 
-@pytest.mark.parametrize("kind", [*HEADERLESS, *FIXED_HEADERS, *TABLES])
+@pytest.mark.parametrize(
+    "kind", slow_but_for(["BED6", "narrowPeak", "GFF3"], [*HEADERLESS, *FIXED_HEADERS, *TABLES])
+)
 @settings(max_examples=8)
 @given(known=intervals(), anchor=st.sampled_from(["centre", "start", "end"]), data=st.data())
 def test_sites_regions_and_genes_read_back_the_same(tmp_path_factory, kind, known, anchor, data):

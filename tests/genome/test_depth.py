@@ -118,6 +118,7 @@ def test_runs_of_zeros_and_the_rest_of_a_genome_match_plain_arrays():
     np.testing.assert_array_equal(mask.masked_before("a", np.arange(1, 51)), np.cumsum(is_masked))
 
 
+@pytest.mark.slow
 def test_a_flat_map_has_a_flat_metagene_with_few_reads_to_a_gene():
     counts = poisson(0.005, 12_000_000)
     genes = Genes(Gene(str(tss), "c", 1, tss, None) for tss in range(1000, 11_999_000, 600))

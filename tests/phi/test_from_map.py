@@ -62,6 +62,7 @@ def test_the_fit_recovers_the_noise_free_model_system(amplitude):
     assert fit.parameters[:3] == pytest.approx([amplitude, 10, 50], rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_fit_recovers_phi_from_poisson_reads_where_words_do_not_explain_u():
     stretches = simulated(2, 300_000, 1, rotational)
     phi = damped_cosine(2, 10, 50)

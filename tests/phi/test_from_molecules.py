@@ -94,6 +94,7 @@ def test_a_well_and_the_energy_come_back_together():
     assert draw_molecule_fit(tables, "").axes[3].lines[0].get_ydata().min() == phi["phi"].min()
 
 
+@pytest.mark.slow
 def test_positioning_is_not_taken_for_an_interaction():
     molecules = molecules_of(ROUGH + 1.5 * np.cos(np.arange(1500) * 2 * np.pi / 55), np.empty(0))
     assert error(fitted(molecules)[1], np.empty(0)) < 0.25
@@ -103,6 +104,7 @@ def test_positioning_is_not_taken_for_an_interaction():
     )
 
 
+@pytest.mark.slow
 def test_the_interval_is_as_wide_as_the_scatter_between_experiments():
     rows = [
         fitted(molecules_of(0 * ROUGH + 2, count=150, seed=s), "flat")[1].loc[52] for s in range(8)
@@ -112,6 +114,7 @@ def test_the_interval_is_as_wide_as_the_scatter_between_experiments():
     assert 0.3 < 1.96 * values.std() / half_widths.mean() < 1.3
 
 
+@pytest.mark.slow
 def test_a_well_beyond_one_footprint_is_found_at_low_coverage_by_the_sequence():
     energy = 2 - 0.3 * (window_sums(np.isin(CODES, (1, 2)), A) - A / 2)
     far = well(1.2, 95, 5, A)

@@ -175,6 +175,7 @@ def test_a_blur_alone_does_not_favour_phi_over_its_rival():
     assert row(tables, "error of a called dyad")["value"] == pytest.approx(3, abs=0.7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [5, 6])
 def test_a_well_behind_misses_merging_and_blur_lies_in_its_interval(seed):
     rng = np.random.default_rng(seed)

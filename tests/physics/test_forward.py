@@ -66,6 +66,7 @@ def test_a_soft_core_agrees_with_enumeration(system, overlap):
         equilibrium(energy, phi, core, overlap=core)
 
 
+@pytest.mark.slow
 def test_a_genome_with_a_forbidden_stretch_is_two_independent_halves():
     energy = np.random.default_rng(0).normal(4, 1, 12_000_000)
     energy[6_000_000:6_200_000] = np.inf

@@ -50,6 +50,7 @@ def test_it_equals_the_papers_equations_on_short_segments(starts, footprint):
     np.testing.assert_allclose(found_phi, banded(literal_phi, footprint, np.nan), atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mean", "forbidden"), [(2.5, 0), (5, 0.15)])
 def test_the_error_stays_below_1e_7_on_200_kb(mean, forbidden):
     rng = np.random.default_rng(0)

@@ -13,10 +13,10 @@ COMMANDS = recorded(RELEASE_2, "commands")
 
 
 @pytest.mark.parametrize("call", COMMANDS["predict"], ids=lambda call: call["arguments"][:40])
-def test_predict_writes_the_same_files_and_numbers(call, tmp_path):
-    folder = shutil.copytree(RELEASE_2, tmp_path / "copy")
-    run([*NUCMECH, "predict", *call["arguments"].split()], folder)
-    written = folder / call["folder"]
+def test_predict_writes_the_same_files_and_numbers(call, command, tmp_path):
+    shutil.copytree(RELEASE_2, tmp_path, dirs_exist_ok=True)
+    command("predict", *call["arguments"].split())
+    written = tmp_path / call["folder"]
     assert set(call["files"]) <= {file.name for file in written.iterdir()}
     table = read_table(written / "per_base.tsv")
     assert list(table)[: len(call["columns"])] == call["columns"]
@@ -53,11 +53,13 @@ def test_init_writes_a_config_that_run_takes(tmp_path):
     assert "plot_quality" in jobs_planned(printed)
 
 
+@pytest.mark.slow
 def test_run_takes_the_released_starter_from_its_folder(tmp_path):
     shutil.copy(RELEASE_2 / "configs/starter.yaml", tmp_path / "config.yaml")
     assert "results/my_chromatin/index.html" in run([*NUCMECH, "run", "-n"], tmp_path)
 
 
+@pytest.mark.slow
 def test_run_finds_the_bundled_configs_and_profiles(tmp_path):
     assert [path for path in COMMANDS["bundled"] if not (ROOT / path).exists()] == []
     printed = run([*NUCMECH, "run", "-n", "--configfile", "config/yeast.yaml"], tmp_path)

@@ -11,7 +11,6 @@ from nucmech.store.tables import read_table
 from project import NUCMECH, plan, run, snakemake
 from promises.releases import RELEASE_1, RELEASE_2, RELEASES, folder_name, recorded
 
-on_the_demo = pytest.mark.xdist_group("demo")
 each_release = pytest.mark.parametrize("release", RELEASES, ids=folder_name)
 
 INTERFACE_2 = recorded(RELEASE_2, "interface")
@@ -53,7 +52,6 @@ def test_its_configs_still_fit_its_models(release, names, models):
     assert set(models) <= plan(**config).trainers.keys()
 
 
-@on_the_demo
 @each_release
 def test_its_rules_and_targets_exist(demo, release):
     workflow = recorded(release, "interface")["workflow"]
@@ -61,20 +59,17 @@ def test_its_rules_and_targets_exist(demo, release):
     snakemake(demo, "-n", *workflow["targets"], *in_results(workflow["on_request"]))
 
 
-@on_the_demo
 @each_release
 def test_its_outputs_exist_and_keep_their_columns_in_place(demo, release):
     assert_outputs_keep_their_columns(demo / "results", recorded(release, "interface")["outputs"])
 
 
-@on_the_demo
 def test_its_bed_files_keep_their_fields(demo):
     for path, fields in INTERFACE_2["bed_fields"].items():
         bed = pd.read_csv(demo / "results" / path, sep="\t", header=None)
         assert len(bed.columns) >= fields, path
 
 
-@on_the_demo
 @pytest.mark.parametrize(("release", "name", "keys"), DEMO_TABLES, ids=folder_name)
 def test_the_demo_gives_its_numbers(demo, release, name, keys):
     then = read_table(release / f"tables/{name}.tsv").set_index(keys)
@@ -93,6 +88,7 @@ def small_run(tmp_path):
     return shutil.copytree(RELEASE_2 / "small_run", tmp_path / "small_run")
 
 
+@pytest.mark.slow
 def test_the_rules_and_targets_beyond_the_demo_exist(small_run):
     promised = INTERFACE_2["small_run"]
     # This setting brings in the rule that takes a published model in place of the fit.

@@ -7,8 +7,6 @@ import pytest
 import nucmech
 from project import CASES, ROOT, command, run
 
-pytestmark = pytest.mark.xdist_group("in_vitro")
-
 
 def on_yeast(real, model):
     """All energies, and r with Kaplan's in vitro windows."""

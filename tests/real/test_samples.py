@@ -11,8 +11,6 @@ from nucmech.store.genome import Genome
 from nucmech.store.tables import read_table
 from project import QUICK, snakemake
 
-pytestmark = pytest.mark.xdist_group("samples")
-
 
 def dataset(name, signal, file):
     return {"name": name, "condition": "in_vivo", "signal": signal, "files": [str(file)]}

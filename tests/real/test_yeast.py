@@ -14,8 +14,6 @@ from nucmech.catalogue import MODELS
 from nucmech.store.tables import read_table
 from project import ROOT, command, plan, run
 
-pytestmark = pytest.mark.xdist_group("yeast")
-
 
 @pytest.fixture(scope="module")
 def yeast(real, tmp_path_factory):

@@ -172,6 +172,7 @@ def test_files_past_the_limits_are_refused_under_a_cap_on_memory_and_time(tmp_pa
         assert cause in message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("footprint", [10, 1000])
 def test_the_extremes_that_a_config_or_an_epsilon_file_allows_still_open(tmp_path, footprint):
     wall = Barrier(1e300, -10_000, 10_000, 1e-9)

@@ -9,11 +9,11 @@ import pytest
 from nucmech.workflow.bootstrap import SNAKEFILE_MODULES
 from nucmech.workflow.outline import EVERY_NAME
 from nucmech.workflow.sources import Sources
-from project import ROOT
+from project import OUTLINES, ROOT
 
 SCRIPTS = ROOT / "scripts"
 FILES = {str(file.relative_to(SCRIPTS)): file.read_text() for file in SCRIPTS.rglob("*.py")}
-SOURCES = Sources(FILES.get)
+SOURCES = Sources(FILES.get, ROOT / OUTLINES)
 # Each of these reaches code, or a docstring, without spelling its name.
 REFLECTION = re.compile(
     r"import_module|__import__|__doc__|getdoc|sys\.modules|from sys import|getmodule"

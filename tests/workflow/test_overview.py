@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from nucmech.analysis.compare import summary as rows
 from nucmech.analysis.findings import findings_table
@@ -161,6 +162,7 @@ rule step:
 """
 
 
+@pytest.mark.slow
 def test_warnings_are_those_of_the_jobs_that_the_page_still_rests_on(tmp_path):
     parameter = re.search("logs=lambda.*", (ROOT / "rules/overview.smk").read_text())[0]
     (tmp_path / "Snakefile").write_text(STEPS.replace("LOGS", parameter))

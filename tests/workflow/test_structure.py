@@ -16,10 +16,13 @@ from packaging.requirements import Requirement
 from nucmech.workflow.bootstrap import SNAKEFILE_MODULES
 from nucmech.workflow.record import pip_name
 from nucmech.workflow.sources import Sources
-from project import ROOT
+from project import OUTLINES, ROOT
 
 SCRIPTS = ROOT / "scripts"
-SOURCES = Sources(lambda name: (SCRIPTS / name).read_text() if (SCRIPTS / name).is_file() else None)
+SOURCES = Sources(
+    lambda name: (SCRIPTS / name).read_text() if (SCRIPTS / name).is_file() else None,
+    ROOT / OUTLINES,
+)
 PACKAGE_FILES = [str(file.relative_to(SCRIPTS)) for file in SCRIPTS.glob("nucmech/**/*.py")]
 # Modules at the package's top that any layer may use, and that use no layer.
 BASICS = {

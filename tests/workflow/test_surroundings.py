@@ -78,6 +78,7 @@ def test_a_kernel_is_compiled_again_when_the_options_change(new_kernel, monkeypa
     assert again(2) == 4 and not again.stats.cache_hits
 
 
+@pytest.mark.slow
 def test_each_kind_of_processor_has_its_own_cache(tmp_path):
     (tmp_path / "kernels.py").write_text(f"{KERNEL}assert double(2) == 4")
     for processor in ({}, {"NUMBA_CPU_NAME": "generic"}):

@@ -6,6 +6,15 @@ from scoring_comparisons import simulated
 from situations import SITUATIONS, Chromatin
 
 from nucmech.genome.bases import is_gc, random_bases
+from project import slow_but_for
+
+QUICK_SITUATIONS = [
+    "Counting noise alone, 1 v 1",
+    "50% PCR copies, 1 v 1",
+    "Cultures vary by 10%, 2 v 2",
+    "Batches differ by 30%, named, 3 v 3",
+    "A fifth doubled, 2 v 2",
+]
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +31,7 @@ def chromosome():
     return Chromatin.of(rate, is_gc(codes, 0.5), np.zeros(len(rate), bool)), codes
 
 
-@pytest.mark.parametrize("name", SITUATIONS)
+@pytest.mark.parametrize("name", slow_but_for(QUICK_SITUATIONS, SITUATIONS))
 def test_no_change_is_not_reported_and_planted_ones_are_mostly_true(chromosome, name):
     situation = SITUATIONS[name]
     unchanged = simulated(situation, *chromosome, seed=1)
@@ -49,6 +58,7 @@ def test_the_nucleosomes_of_emptied_regions_are_lost(chromosome, name):
     assert found["regions found"] == 8 and found["segments"] == 0
 
 
+@pytest.mark.slow
 def test_changes_of_the_size_called_detectable_are_mostly_found(chromosome):
     situation = SITUATIONS["Cultures vary by 10%, 2 v 2"]
     stated = simulated(situation, *chromosome, seed=4)

@@ -89,8 +89,10 @@ def test_size_factors_show_a_loss_at_all_sites():
     assert (at_sites["treated"] / at_sites["control"]).to_numpy() == pytest.approx(0.5, abs=0.03)
 
 
-def test_intervals_hold_when_whole_samples_differ_at_the_sites():
+def test_intervals_hold_when_whole_samples_differ_at_the_sites(monkeypatch):
     """As when digestion varies. The spread between sites knows nothing of that."""
+    # The repeat length has no part in these intervals, and would take most of the time.
+    monkeypatch.setattr("nucmech.analysis.compare.groups._repeat_length", lambda experiment: {})
     rng = np.random.default_rng(1)
     held = {1: [], 2: []}
     for _ in range(25):
@@ -102,6 +104,7 @@ def test_intervals_hold_when_whole_samples_differ_at_the_sites():
     assert np.mean(held[2]) >= 0.9 and np.mean(held[1]) < 0.6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("replicates", [1, 2])
 def test_a_change_of_the_repeat_length_is_recovered(replicates):
     rng = np.random.default_rng(2)

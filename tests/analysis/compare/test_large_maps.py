@@ -94,6 +94,7 @@ def test_profiles_agree_with_the_dense_coverage_beside_masks():
     assert profile["control"].to_numpy() == pytest.approx(expected.to_numpy(), nan_ok=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("treated_depth", [0.008, 0.024])
 @pytest.mark.parametrize("change", [0, 10])
 def test_the_repeat_length_holds_in_a_shallow_map(change, treated_depth):
@@ -191,6 +192,7 @@ def test_a_broad_peak_is_no_segment_but_a_gain_of_the_background_is():
     assert "typical peak" not in warnings_of(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("masks", [[], outside_of(PEAKS, 500, MEGABASE)], ids=["whole", "only"])
 @pytest.mark.parametrize(("height", "stay"), [(20, PEAKS[::5]), (10, []), (0, []), (160, [])])
 def test_a_change_that_most_peaks_share_is_measured_and_warned_of(height, stay, masks):
@@ -215,6 +217,7 @@ def test_peaks_with_no_background_say_that_their_height_is_unknown():
     assert np.isnan(row.value) and "Too few reads lie outside the peaks" in row.warning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_lost", [True, False], ids=["a loss", "a poorer enrichment"])
 def test_a_spike_in_tells_a_loss_at_most_peaks_from_a_poorer_enrichment(is_lost):
     rng = np.random.default_rng(13)
@@ -245,6 +248,7 @@ def test_a_spike_in_tells_a_loss_at_most_peaks_from_a_poorer_enrichment(is_lost)
     assert not at_sites["warning"]
 
 
+@pytest.mark.slow
 def test_batches_find_what_one_pass_finds(monkeypatch):
     rng = np.random.default_rng(8)
     dyads = np.concatenate([DYADS, DYADS + LENGTH, DYADS + 2 * LENGTH])

@@ -135,6 +135,7 @@ def test_only_what_both_sides_mask_is_left_out():
     assert len(lost) == 5 and (lost["occupancy_q"] < 1e-6).all() and (lost["log2_ratio"] < -5).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_log", [False, True])
 def test_occupancy_tracks_keep_their_replicates_and_give_no_fuzziness(is_log):
     rng = np.random.default_rng(11)
@@ -305,6 +306,7 @@ def test_a_few_molecules_losses_are_found_though_replicates_are_labelled_unequal
     assert ((table["occupancy_q"] < 0.05) != (shares < 0.5)).sum() <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0.001, 0.002, 0.005, 0.015, 0.03])
 @pytest.mark.parametrize("replicates", [1, 2])
 def test_a_nearly_empty_library_against_a_deep_one_shows_no_change(share, replicates):

@@ -13,6 +13,7 @@ from nucmech import InputError
 from nucmech.formats.maps import isolation
 from nucmech.formats.phi import read_phi
 from nucmech.formats.sequence import import_genome
+from project import slow_but_for
 from text_files import GENE_FILES, GENES, read_genes
 
 FASTA = ">chrI a description\nACGTNACGTA\nACG\n>chrII\nGGCC\n"
@@ -46,6 +47,7 @@ TABLES = [
     "pairs.bedpe",
     "reads.bed",
 ]
+QUICK_FORMATS = ["runs.bedGraph", "fixed.wig", "fragments.bed", "pairs.sam", "pairs.bam"]
 
 
 def saved(tmp_path, content):
@@ -94,7 +96,7 @@ def damaged(content, count):
         yield content[:at] + endings[kind]
 
 
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", slow_but_for(QUICK_FORMATS, FORMATS))
 def test_a_damaged_map_never_gives_a_traceback(tmp_path, monkeypatch, name):
     monkeypatch.setattr(isolation, "PATIENCE_SECONDS", 1.0)
     refused = 0
@@ -110,6 +112,7 @@ def test_a_damaged_map_never_gives_a_traceback(tmp_path, monkeypatch, name):
     assert refused >= 4
 
 
+@pytest.mark.slow
 def test_other_damaged_inputs_never_give_a_traceback(tmp_path):
     (counts := tmp_path / "counts").write_text("chrI\t5\t2\nchrI\t500\t1\n")
     chain = "chain 9 chrI 1000 + 0 900 chrI 1500 + 100 990 1\n400 20 10\n480\n"
