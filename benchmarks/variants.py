@@ -87,12 +87,16 @@ def window_error(model: Model, genome: Track, table: Path) -> float:
     return max(errors)
 
 
-def changes_far_from_an_indel(model: Model, genome: Track) -> list[float]:
-    """Over 147 bp, from 1 to 7 bases inserted at the far end of the longest chromosome."""
+def far_from_an_indel(model: Model, genome: Track) -> tuple[list[float], list[int]]:
+    """The change in occupancy over 147 bp, and the move of the likeliest dyad there.
+
+    From 1 to 7 bases are inserted at the far end of the longest chromosome.
+    """
     rng = np.random.default_rng(2)
     chrom = max(genome.lengths, key=genome.lengths.__getitem__)
     length = genome.lengths[chrom]
     changes = []
+    moves = []
     for place in rng.integers(4 * END_BP, length - END_BP, SHIFTED_PLACES).tolist():
         size = int(rng.integers(1, 8))
         edited = EditedChromosome(genome, Edit(chrom, 0, 0, bytes([UNKNOWN_BASE] * size)))
@@ -101,7 +105,8 @@ def changes_far_from_an_indel(model: Model, genome: Track) -> list[float]:
             range(place + size, place + size + 147)
         )
         changes.append(abs(after.occupancy.mean() - before.occupancy.mean()))
-    return changes
+        moves.append(int(after.dyad_probability.argmax() - before.dyad_probability.argmax()))
+    return changes, moves
 
 
 def spread_of(changes: object) -> str:
@@ -124,7 +129,9 @@ def measure(path: str, name: str, count: int, folder: Path) -> None:
         print(f"{name}: {case}: {seconds:.1f} CPU-seconds", flush=True)
     error = window_error(model, genome, folder / "variants.tsv")
     print(f"{name}: largest error of {CHECKED} against whole chromosomes: {error:.1g}")
-    print(f"{name}: far from an indel: {spread_of(changes_far_from_an_indel(model, genome))}")
+    changes, moves = far_from_an_indel(model, genome)
+    print(f"{name}: far from an indel: {spread_of(changes)}")
+    print(f"{name}: likeliest dyads that move over 10 bp there: {np.mean(np.abs(moves) > 10):.0%}")
     random = RandomEdits(EditSolver(model, genome, None))
     for edit_class in (EditClass("substitution", 1, 1), EditClass("deletion", 1, 1)):
         print(f"{name}: random {edit_class}: {spread_of(random.changes(edit_class))}")

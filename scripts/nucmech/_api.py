@@ -232,6 +232,7 @@ class SavedModel:
         genes_file: PathLike | None,
         mu: float | None,
         mean_occupancy: float | None,
+        names_stretches: bool = True,
     ) -> tuple[Model, Genes | None]:
         """The model at the mu that is asked for, and the genes. Warns of DNA outside its scope."""
         genes = None
@@ -239,7 +240,7 @@ class SavedModel:
             from nucmech.formats.genes.importing import import_genes
 
             genes, _ = import_genes(genes_file, sequence)
-        warn_outside_scope(self._model, sequence)
+        warn_outside_scope(self._model, sequence, names_stretches)
         return with_density(self._model, sequence, genes, mu, mean_occupancy), genes
 
 

@@ -7,41 +7,42 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from nucmech._api import _solve_records, load_model
 from nucmech._construct import is_typed, ranking_caution, write_predictions
-from nucmech._edit_table import ScoredAllele, score, write_table
-from nucmech.analysis.edits.effects import EditSolver
+from nucmech._edit_table import ScoredAllele, score, strongest, write_table
+from nucmech.analysis.edits.effects import EditSolver, averaged, middle
 from nucmech.analysis.edits.percentiles import EditClass, RandomEdits, single_base_edits
-from nucmech.analysis.edits.window import Chromosome
+from nucmech.analysis.edits.window import Chromosome, LocalState
+from nucmech.atomic import atomic
 from nucmech.errors import InputError
 from nucmech.file_entries import slug
-from nucmech.formats.chromosomes import some
-from nucmech.formats.given_sequences import from_bases
+from nucmech.formats.chromosomes import ChromosomeMatcher, some
+from nucmech.formats.given_sequences import from_bases, in_memory, on_disk
 from nucmech.formats.regions import read_regions
-from nucmech.formats.sequence import import_genome
 from nucmech.formats.source import shown
 from nucmech.formats.vcf import Allele, read_variants
+from nucmech.genome.alignment import Change, columns, undone
 from nucmech.genome.bases import BASES
-from nucmech.genome.edits import letters_of
+from nucmech.genome.edits import Edit, letters_of
 from nucmech.genome.tiles import Tile
-from nucmech.genome.tracks import ArrayTrack, Track
-from nucmech.plots.edits import Curves, draw_edit, draw_scan
+from nucmech.genome.tracks import Track
+from nucmech.plots.edits import Curves, Ranking, draw_edit, draw_scan
 from nucmech.plots.style import save_figure
-from nucmech.store.genome import Genome
 
 log = logging.getLogger(__name__)
 
 _DRAWN_FLANK_BP = 500
 _NAME_LETTERS = 50
+_DPI = 200
+_PNG_HEADER_BYTES = 2000
 # On more than this, the usual files of `predict` would take far longer than a scan.
 _LARGEST_PREDICTED_BP = 1_000_000
 _LARGEST_IN_MEMORY_BP = 50_000_000
-_BARE_SPAN = re.compile(r"\s*\d[\d,]*\s*([-–]|\.\.)\s*\d[\d,]*\s*")
+_BARE_SPAN = re.compile(r"\s*\d[\d,]*\s*(([-–]|\.\.)\s*\d[\d,]*\s*)?")
 _LAST_NUMBER = re.compile(r":.*\D(?<!,)(\d[\d,]*)\s*$")
 
 
@@ -54,17 +55,13 @@ def score_variants(arguments: Namespace) -> str:
         _check_drawn(arguments.draw, alleles)
         _warn_of_unscored(arguments.vcf, alleles)
         options = (arguments.genes, arguments.mu, arguments.mean_occupancy)
-        model, genes = saved._prepared(sequence, *options)
+        model, genes = saved._prepared(sequence, *options, names_stretches=False)
         solver = EditSolver(model, sequence, genes)
         random = RandomEdits(solver)
         scored = score(alleles, solver, random)
         solved = [one for one in scored if one.effect]
-        pictures = _chosen_pictures(solved, arguments.draw)
         write_table(folder / "variants.tsv", scored, solver)
-        # An earlier run's picture would pass for this one's.
-        (folder / "edit.png").unlink(missing_ok=True)
-        for name, one in pictures.items():
-            save_figure(_edit_figure(one, solver, random), [str(folder / name)])
+        pictures = _write_pictures(folder, solved, arguments.draw, solver, random)
 
     lines = [f"Scored {len(solved):,} of {len(scored):,} alleles with the model {model.name}."]
     if has_samples:
@@ -86,12 +83,13 @@ def scan_region(arguments: Namespace) -> str:
         if not alleles:
             raise InputError(f"--scan: all the bases of {where} are unknown (N).")
         options = (arguments.genes, arguments.mu, arguments.mean_occupancy)
-        model, genes = saved._prepared(sequence, *options)
+        predicts_all = arguments.bigwig or sum(sequence.lengths.values()) <= _LARGEST_PREDICTED_BP
+        model, genes = saved._prepared(sequence, *options, names_stretches=predicts_all)
         solver = EditSolver(model, sequence, genes)
         scored = score(alleles, solver, RandomEdits(solver))
         original = Chromosome(model, sequence, genes, region.chrom)
         figure = _scan_figure(scored, original, region)
-        if arguments.bigwig or sum(sequence.lengths.values()) <= _LARGEST_PREDICTED_BP:
+        if predicts_all:
             lines = [write_predictions(saved, _solve_records(model, sequence, genes), arguments)]
         else:
             lines = ["Only the region was solved. For the whole genome's files, leave out --scan."]
@@ -112,17 +110,9 @@ def _opened(source: str, circular: bool | None) -> Iterator[Track]:
     if is_typed(source):
         yield from_bases(source, circular)
         return
-    with TemporaryDirectory() as folder:
-        import_genome(source, Path(folder, "genome.fa"))
-        genome = Genome(Path(folder, "genome.fa"))
-        if circular is not None:
-            genome.circular = set(genome.lengths) if circular else set()
-        if sum(genome.lengths.values()) > _LARGEST_IN_MEMORY_BP:
-            yield genome
-        else:
-            yield ArrayTrack(
-                {chrom: genome.read(chrom) for chrom in genome.lengths}, genome.circular
-            )
+    with on_disk(source, circular) as genome:
+        is_large = sum(genome.lengths.values()) > _LARGEST_IN_MEMORY_BP
+        yield genome if is_large else in_memory(genome)
 
 
 def _check_drawn(wanted: list[str], alleles: list[Allele]) -> None:
@@ -143,27 +133,53 @@ def _warn_of_unscored(vcf: str, alleles: list[Allele]) -> None:
         log.warning("%s: some rows are not scored: %s.", shown(vcf), some(counts, 10, "; "))
 
 
-def _change(scored: ScoredAllele) -> float:
-    assert scored.effect
-    return scored.effect.occupancy_change
-
-
-def _strongest(solved: list[ScoredAllele]) -> ScoredAllele:
-    return max(solved, key=lambda one: abs(_change(one)))
-
-
 def _strongest_in_words(solved: list[ScoredAllele]) -> str:
-    top = _strongest(solved)
-    name = top.allele.id if len(solved) == 1 else f"The strongest, {top.allele.id},"
-    text = f"{name} changes the occupancy around it by {_change(top):+.3g}"
-    if top.percentile is None or not top.compared_with:
-        return f"{text}."
-    return f"{text}: percentile {top.percentile:.1f} among {top.compared_with}, made at random."
+    top = strongest(solved)
+    name = top.allele.label if len(solved) == 1 else f"The strongest, {top.allele.label},"
+    text = f"{name} changes the occupancy around it by {top.occupancy_change:+.3g}"
+    if top.compared_with:
+        text += f": {top.rank} {top.compared_with}, made at random"
+    if top.cautions:
+        text += f". Note: {'; '.join(top.cautions)}"
+    return f"{text}."
+
+
+def _write_pictures(
+    folder: Path,
+    solved: list[ScoredAllele],
+    wanted: list[str],
+    solver: EditSolver,
+    random: RandomEdits,
+) -> list[str]:
+    """Of the strongest edit, and of those whose ids are wanted. Returns the files' names."""
+    # An earlier run's pictures would pass for this one's.
+    for path in folder.glob("edit*.png"):
+        if _was_drawn_here(path):
+            path.unlink()
+    pictures = _chosen_pictures(solved, wanted)
+    for name, one in pictures.items():
+        figure = _edit_figure(one, solver, random)
+        with atomic(folder / name) as scratch:
+            figure.savefig(scratch, format="png", dpi=_DPI, metadata={"Comment": _signature(name)})
+    return list(pictures)
+
+
+def _signature(name: str) -> str:
+    """It holds the file's name, so that a picture which the user renames is theirs."""
+    return f"nucmech variants drew {name!a}"
+
+
+def _was_drawn_here(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return _signature(path.name).encode() in file.read(_PNG_HEADER_BYTES)
+    except OSError:
+        return False
 
 
 def _chosen_pictures(solved: list[ScoredAllele], wanted: list[str]) -> dict[str, ScoredAllele]:
     """By the file's name. The alleles of one record share its id."""
-    pictures = {"edit.png": _strongest(solved)} if solved else {}
+    pictures = {"edit.png": strongest(solved)} if solved else {}
     for row, one in enumerate(solved, 1):
         if one.allele.id in wanted:
             stem = f"edit_{slug(one.allele.id)[:_NAME_LETTERS]}"
@@ -176,31 +192,49 @@ def _chosen_pictures(solved: list[ScoredAllele], wanted: list[str]) -> dict[str,
 
 def _edit_figure(scored: ScoredAllele, solver: EditSolver, random: RandomEdits) -> Figure:
     edit = scored.allele.edit
-    assert edit
+    assert edit and scored.effect
     before, after = solver.states(edit, _DRAWN_FLANK_BP)
-    removed = f"{edit.removed:,} bp"
-    added = f"{len(edit.added):,} bp"
-    if not edit.growth:
-        what = f"{removed} changed"
-    elif edit.removed and edit.added:
-        what = f"{removed} replaced by {added}"
-    else:
-        what = f"{added} inserted" if edit.added else f"{removed} deleted"
+    random_changes = random.changes(EditClass.of(edit)) if scored.compared_with else np.empty(0)
+    move = scored.effect.move
+    dyad = None if move.dyad is None else int(columns(np.array(move.dyad), edit.changes))
     place = f"{edit.chrom[:_NAME_LETTERS]}:{edit.start + 1:,}"
     return draw_edit(
-        Curves(before.occupancy, before.dyad_probability),
-        Curves(after.occupancy, after.dyad_probability),
-        _DRAWN_FLANK_BP,
-        _change(scored),
-        np.empty(0) if edit.changes_nothing else random.changes(EditClass.of(edit)),
-        ranking=(scored.percentile, scored.compared_with),
-        title=f"{scored.allele.id[:_NAME_LETTERS]}\n{what} at {place}: predicted by "
+        _curves(before, edit.removed, list(edit.changes)),
+        _curves(after, len(edit.added), list(undone(edit.changes))),
+        dyad,
+        move.shift,
+        Ranking(scored.occupancy_change, random_changes, scored.compared_with, scored.rank),
+        title=f"{scored.allele.label}\n{_edit_in_words(edit)} at {place}: predicted by "
         f"{solver.model.name}",
     )
 
 
+def _curves(state: LocalState, length: int, changes: list[Change]) -> Curves:
+    """`changes` turn this allele, of `length` bp, into the other."""
+    offsets = np.arange(-_DRAWN_FLANK_BP, length + _DRAWN_FLANK_BP)
+    changed = [offset for change in changes for offset in range(change.start, change.end)]
+    return Curves(
+        columns(offsets, changes),
+        state.occupancy,
+        state.dyad_probability,
+        is_changed=np.isin(offsets, changed),
+        is_averaged=np.isin(offsets, averaged(middle(0, length))),
+    )
+
+
+def _edit_in_words(edit: Edit) -> str:
+    counts = {
+        "changed": sum(min(change.removed, change.added) for change in edit.changes),
+        "inserted": sum(max(change.growth, 0) for change in edit.changes),
+        "deleted": sum(max(-change.growth, 0) for change in edit.changes),
+    }
+    parts = [f"{count:,} bp {what}" for what, count in counts.items() if count]
+    return ", ".join(parts) or "No change"
+
+
 def _scanned_region(text: str, lengths: Mapping[str, int]) -> Tile:
-    if _BARE_SPAN.fullmatch(text) and text not in lengths:
+    names_a_record = text in lengths or ChromosomeMatcher(lengths).match(text) is not None
+    if _BARE_SPAN.fullmatch(text) and not names_a_record:
         first_record = next(iter(lengths))
         if len(lengths) > 1:
             raise InputError(
@@ -213,7 +247,7 @@ def _scanned_region(text: str, lengths: Mapping[str, int]) -> Tile:
     except InputError as error:
         raise InputError(f"{error} Type it as NAME:FIRST-LAST, counting from 1.") from error
     last = _LAST_NUMBER.search(text)
-    if last and text not in lengths and int(last[1].replace(",", "")) > region.end:
+    if last and not names_a_record and int(last[1].replace(",", "")) > region.end:
         log.warning("--scan: %s ends at %d, and so does the scan.", region.chrom, region.end)
     return region
 
@@ -229,7 +263,8 @@ def _single_base_alleles(sequence: Track, region: Tile) -> Iterator[Allele]:
 def _scan_figure(scored: list[ScoredAllele], original: Chromosome, region: Tile) -> Figure:
     changes = np.full((len(BASES), region.end - region.start), np.nan)
     for one in scored:
-        changes[BASES.index(one.allele.alt), one.allele.position - 1 - region.start] = _change(one)
+        place = one.allele.position - 1 - region.start
+        changes[BASES.index(one.allele.alt), place] = one.occupancy_change
     return draw_scan(
         letters_of(original.sequence.read(*region)),
         region.start + 1,

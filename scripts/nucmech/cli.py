@@ -96,15 +96,22 @@ def _write_example(name: str) -> None:
 
 def _list_models(describes_all: bool) -> None:
     others = [name for name in SHIPPED if name not in RECOMMENDED]
+    # As with ls, a script gets a name at the start of every line.
+    if not sys.stdout.isatty():
+        _describe_models(RECOMMENDED)
+        if describes_all:
+            _describe_models(others)
+        else:
+            print("\n".join(others))
+        return
     print("Use one of these:")
     _describe_models(RECOMMENDED)
     if describes_all:
         print("\nThe others:")
         _describe_models(others)
-        return
-    print("\nThe others, which `nucmech models --all` describes:")
-    # As with ls, a script gets each name at the start of a line.
-    print(textwrap.fill(", ".join(others), 100) if sys.stdout.isatty() else "\n".join(others))
+    else:
+        print("\nThe others, which `nucmech models --all` describes:")
+        print(textwrap.fill(", ".join(others), 100))
 
 
 def _describe_models(names: list[str]) -> None:

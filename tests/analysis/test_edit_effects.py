@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from nucmech.analysis.edits import window
-from nucmech.analysis.edits.effects import EditSolver
+from nucmech.analysis.edits.effects import EditSolver, misses_changes
 from nucmech.analysis.edits.nearest import margin_needed, nearest_move
 from nucmech.analysis.edits.percentiles import EditClass, RandomEdits
 from nucmech.catalogue import SHIPPED
 from nucmech.errors import ConvergenceError
 from nucmech.formats.saved_models import open_model
 from nucmech.genome.bases import UNKNOWN_BASE, random_bases
-from nucmech.genome.edits import Edit, normalised
+from nucmech.genome.edits import Edit, aligned, normalised
 from nucmech.genome.genes import Gene, Genes
 from nucmech.genome.tracks import ArrayTrack, by_start
 from nucmech.models.prediction import predict
@@ -135,7 +135,9 @@ def solver():
     return EditSolver(open_model("intrinsic"), ArrayTrack({"c": DNA}), None)
 
 
-@pytest.mark.parametrize(("removed", "added"), [(1, 1), (10, 10), (0, 5), (3, 0)])
+@pytest.mark.parametrize(
+    ("removed", "added"), [(1, 1), (10, 10), (40, 40), (12, 7), (0, 5), (3, 0)]
+)
 def test_random_edits_get_even_percentiles(solver, removed, added):
     rng = np.random.default_rng(1)
     random = RandomEdits(solver)
@@ -144,11 +146,43 @@ def test_random_edits_get_even_percentiles(solver, removed, added):
         new = rng.integers(4, size=added, dtype=np.uint8).tobytes()
         edit = normalised(Edit("c", start, removed, new), solver.sequence)
         if (edit.removed, len(edit.added)) == (removed, added):
+            edit = aligned(edit, solver.sequence)
             change = solver.rough_occupancy_change(edit)
             percentiles.append(random.percentile(EditClass.of(edit), change))
     # Samples of 80 and 200 from one distribution pass this in all but 1% of cases.
     even = np.linspace(0, 100, len(percentiles))
     assert np.abs(np.sort(percentiles) - even).max() < 22
+
+
+def two_changes(distance, inserted=()):
+    """At 5,000, an insertion or else a changed base. Another base is changed further on."""
+    new = DNA[5000 : 5001 + distance].copy()
+    changed = [-1] if len(inserted) else [0, -1]
+    new[changed] = (new[changed] + 1) % 4
+    edit = Edit("c", 5000, len(new), bytes(inserted) + new.tobytes())
+    return aligned(edit, ArrayTrack({"c": DNA}))
+
+
+@pytest.mark.parametrize("distance", [1, 15, 146, 147, 600])
+def test_an_edit_is_sized_by_the_bases_that_differ(distance):
+    assert EditClass.of(two_changes(distance)) == EditClass("substitution", 2, 2)
+    assert misses_changes(two_changes(distance)) == (distance >= 147)
+
+
+def test_one_long_indel_is_never_missed():
+    assert not misses_changes(Edit("c", 0, 900, b""))
+    assert not misses_changes(Edit("c", 0, 0, bytes(900)))
+
+
+def test_genes_and_dyads_between_two_changes_stay_on_their_bases():
+    edit = two_changes(600, inserted=DNA[:30].tolist())
+    model = open_model("combined_phi")
+    genes = Genes([Gene("g", "c", 1, 5300, 7000)])
+    effect = EditSolver(model, ArrayTrack({"c": DNA[:9000]}), genes).effect(edit)
+    edited = np.concatenate([DNA[:5000], np.frombuffer(edit.added, np.uint8), DNA[5601:9000]])
+    expected, _ = whole(model, edited, [Gene("g", "c", 1, 5330, 7030)], 5000, 631, circular=False)
+    assert effect.occupancy_after == pytest.approx(expected, abs=2e-5)
+    assert move(edit, {300: 0.8}, {330: 0.8}).shift == 0
 
 
 def test_ties_count_half():

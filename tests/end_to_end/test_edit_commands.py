@@ -83,11 +83,44 @@ def test_the_manuals_vcf_fits_its_sequence(command):
     assert "Scored 3 of 3" in printed
 
 
-def test_no_variants_give_a_table_of_no_rows_and_leave_no_old_picture(command, caplog):
-    Path("edit.png").touch()
+def test_a_rerun_removes_its_own_old_pictures_and_no_others(command, caplog):
+    command("variants", "dna.fa", "edits.vcf", "--out", ".", "--draw", "single", records=[SINGLE])
+    Path("edit_kept.png").write_bytes(Path("edit_single.png").read_bytes())
+    Path("edit_gel.png").touch()
     command("variants", "dna.fa", "edits.vcf", "--out", ".")
     assert table("variants.tsv").empty and "no variants" in caplog.text
-    assert not Path("edit.png").exists()
+    assert {path.name for path in Path().glob("*.png")} == {"edit_kept.png", "edit_gel.png"}
+
+
+def test_notes_say_what_makes_a_row_doubtful(command, caplog, monkeypatch):
+    monkeypatch.setattr(_edit_commands, "_chosen_pictures", lambda *_: {})
+    dna = DNA[:2000] + "G" + "CA" * 100 + "G" + DNA[2000:]
+    Path("dna.fa").write_text(f">scan\n{dna}\n")
+    apart = OTHER[DNA[499]] + DNA[500:799] + OTHER[DNA[799]]
+    records = [
+        SINGLE,
+        f"scan 800 telomere {DNA[799]} {DNA[799]}{'TTAGGG' * 50}",
+        f"scan 800 rich {DNA[799]} {DNA[799]}{'CG' * 100}",
+        "scan 2101 unit ACA A",
+        f"scan 500 apart {DNA[499:800]} {apart}",
+    ]
+    printed = command("variants", "dna.fa", "edits.vcf", records=records)
+    assert f"The strongest, rich ({DNA[799]}>" in printed
+    found = table("variants/variants.tsv")
+    notes = found["note"].fillna("")
+    assert "trust" not in notes["single"]
+    assert "a tandem repeat after the edit" in notes["telomere"]
+    assert "G+C beyond the training range after the edit" in notes["rich"]
+    assert "moved 100 bp left in a repeat" in notes["unit"] and "tandem" in notes["unit"]
+    assert found.loc["unit", "edit_start"] == 2002
+    assert "miss some" in notes["apart"] and np.isnan(found.loc["apart", "percentile"])
+    (warning,) = caplog.messages
+    assert "3 of 5 rows" in warning
+
+
+@pytest.mark.parametrize("text", ["scan:1,501", "1501"])
+def test_one_base_can_be_scanned(text):
+    assert _edit_commands._scanned_region(text, {"scan": 3000}) == ("scan", 1500, 1501)
 
 
 @pytest.mark.parametrize(
@@ -98,6 +131,7 @@ def test_no_variants_give_a_table_of_no_rows_and_leave_no_old_picture(command, c
         (["variants", "dna.fa", "edits.vcf", "--model", "minimal"], [SINGLE], "needs genes"),
         (["predict", "dna.fa", "--scan", "4000-4010"], [], "past the 3,000 bp"),
         (["predict", "dna.fa", "--scan", "20-10"], [], "is empty"),
+        (["predict", "dna.fa", "--circular", "--scan", "2990-10"], [], "cannot cross"),
         (["predict", "dna.fa", "--scan", "chr9:1-10"], [], "not on the genome"),
         (["predict", "N" * 30 + DNA, "--scan", "1-10"], [], "unknown"),
     ],

@@ -182,7 +182,7 @@ def test_a_mistake_gets_one_message_and_writes_nothing(command, tmp_path, argume
 def test_every_shipped_model_is_listed_with_its_use(command):
     for flags, described in (([], RECOMMENDED), (["--all"], SHIPPED)):
         lines = command("models", *flags).splitlines()
-        listed = [line.split() for line in lines if line.partition(" ")[0] in SHIPPED]
+        listed = [line.split() for line in lines]
         names = [name for name, *_ in listed]
         assert names[:2] == RECOMMENDED and sorted(names) == sorted(SHIPPED)
         assert {name for name, *use in listed if use} == set(described)

@@ -6,7 +6,9 @@ import pysam
 import pytest
 
 from nucmech.errors import InputError
+from nucmech.formats import vcf as reader
 from nucmech.formats.vcf import read_variants
+from nucmech.genome.alignment import Change
 from nucmech.genome.bases import encode
 from nucmech.genome.edits import Edit
 from nucmech.genome.tracks import ArrayTrack
@@ -49,8 +51,10 @@ def read(tmp_path):
         TEXT.replace("\t", "  ") + "\n",
         TEXT.partition("INFO\n")[2].replace("\t.\t.\t.", "").rstrip(),
         TEXT.replace("GATT\tGCTT", "gatt\tGctt"),
+        TEXT.replace("C,AGG", "C, AGG"),
+        TEXT.replace("C,AGG", "C , AGG").replace("\t", " "),
     ],
-    ids=["plain", "gzip", "Windows", "spaces", "bare", "lower case"],
+    ids=["plain", "gzip", "Windows", "spaces", "bare", "lower case", "comma", "comma and spaces"],
 )
 def test_each_allele_becomes_an_edit_in_the_files_order(read, content):
     alleles, has_samples = read(content)
@@ -82,7 +86,8 @@ def test_samples_are_noticed_and_names_are_matched(read):
     ("record", "edit"),
     [
         ("ring 6 . GAC GTC", Edit("ring", 0, 1, b"\3")),
-        ("ring 6 . GA CC", Edit("ring", 5, 2, b"\1\1")),
+        ("ring 6 . GA CC", Edit("ring", 5, 2, b"\1\1", (Change(0, 1, 1), Change(1, 1, 1)))),
+        ("chrI 2 . R C", Edit("chrI", 1, 1, b"\1")),
         ("chrI 7 . N NCC", Edit("chrI", 7, 0, b"\1\1")),
         ("chrI 8 . GNC TNC", Edit("chrI", 7, 1, b"\3")),
         ("chrI 2 . A A", Edit("chrI", 1, 0, b"")),
@@ -120,6 +125,8 @@ def test_an_allele_that_is_no_edit_keeps_its_row(read, record, reason):
             "rs1 at chrI:2 has REF C, but the genome has A.*1 of 2",
         ),
         (vcf("chrI 2 . C A"), "swapped"),
+        (vcf("chrI 6 . R T"), "has REF R, but the genome has C"),
+        (vcf("chrI 2 . A C G"), "line 3: bases follow ALT"),
         (vcf("chrI 5 . CAG C"), "count from 0"),
         (vcf("chrI 1 . ATC A"), "other strand"),
         (vcf("chrI 12 far AC A"), "far at chrI:12 does not lie within the 12 bp"),
@@ -135,6 +142,16 @@ def test_an_allele_that_is_no_edit_keeps_its_row(read, record, reason):
 def test_a_mistake_is_named(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_alleles_too_long_to_align_are_not_scored(read, monkeypatch):
+    monkeypatch.setattr(reader, "MOST_BASE_PAIRS", 8)
+    assert "too long" in read(vcf("chrI 1 . GAT CAC")).alleles[0].reason
+
+
+def test_labels_tell_alleles_apart(read):
+    labels = [allele.label for allele in read(TEXT).alleles]
+    assert labels[:3] == ["late (A>C)", "late (A>AGG)", "chrI:4:TTC>TC"]
 
 
 def test_only_a_file_is_read(tmp_path):

@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from nucmech.genome.bases import encode
-from nucmech.genome.edits import Edit, EditedChromosome, MovedGenes, letters_of, normalised
+from nucmech.genome.bases import encode, random_bases
+from nucmech.genome.edits import Edit, EditedChromosome, MovedGenes, aligned, letters_of, normalised
 from nucmech.genome.genes import Gene, Genes
 from nucmech.genome.tracks import ArrayTrack
 
@@ -35,6 +35,23 @@ def test_all_spellings_of_one_result_become_one_edit_that_gives_it():
         assert letters_of(edited.read("c")) == result
         assert letters_of(edited.read("c", 2, 7)) == result[2:7]
     assert spellings["AACACGTTTA"] == {edit(1, 2, "")}
+
+
+@pytest.mark.parametrize(
+    ("inserted", "between", "deleted"), [(30, 600, 0), (3, 40, 3), (900, 500, 900)]
+)
+def test_bases_between_the_changes_of_one_edit_stay_themselves(inserted, between, deleted):
+    rng = np.random.default_rng(0)
+    old = random_bases(between + deleted + 61, 0.5, rng)
+    kept = np.delete(np.arange(len(old)), range(between, between + deleted))
+    new = np.concatenate([random_bases(inserted, 0.5, rng), old[kept]])
+    new[-1] = (new[-1] + 1) % 4
+    change = aligned(Edit("c", 0, len(old), new.tobytes()), ArrayTrack({"c": old}))
+    # Beside a gap, a base that matches by chance may stand on either side of it.
+    clear = np.array([10, between - 10, len(kept) - 30, len(kept) - 1])
+    assert change.moved(kept[clear]).tolist() == (inserted + clear).tolist()
+    assert change.moved_back(inserted + clear).tolist() == kept[clear].tolist()
+    assert change.deletes(np.arange(len(old))).sum() == deleted
 
 
 def test_a_repeat_is_followed_back_across_the_origin():

@@ -1,5 +1,7 @@
-"""The sequences of one prediction, in memory: from a file, or from the bases themselves."""
+"""The sequences of one prediction: from a file, or from the bases themselves."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, TypeAlias
@@ -7,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from nucmech.atomic import PathLike
 from nucmech.errors import InputError
 from nucmech.genome.bases import encode
-from nucmech.genome.tracks import ArrayTrack
+from nucmech.genome.tracks import ArrayTrack, Track, is_circular
 
 if TYPE_CHECKING:
     from Bio.Seq import MutableSeq, Seq
@@ -21,7 +23,18 @@ _FOR_A_FILE = "For a file, use predict_fasta."
 
 
 def from_file(source: PathLike, circular: bool | None) -> ArrayTrack:
-    """`circular` overrides what the file says of its records."""
+    with on_disk(source, circular) as genome:
+        return in_memory(genome)
+
+
+def in_memory(genome: Track) -> ArrayTrack:
+    circles = {chrom for chrom in genome.lengths if is_circular(genome, chrom)}
+    return ArrayTrack({chrom: genome.read(chrom) for chrom in genome.lengths}, circles)
+
+
+@contextmanager
+def on_disk(source: PathLike, circular: bool | None) -> Iterator[Track]:
+    """A temporary copy of a file's records. `circular` overrides what the file says of them."""
     # Only now, so that plain bases do not wait for the readers to load.
     from nucmech.formats.sequence import import_genome
     from nucmech.store.genome import Genome
@@ -30,11 +43,9 @@ def from_file(source: PathLike, circular: bool | None) -> ArrayTrack:
         clean = Path(folder, "genome.fa")
         import_genome(source, clean)
         genome = Genome(clean)
-        if circular is None:
-            circles = set(genome.circular)
-        else:
-            circles = set(genome.lengths) if circular else set()
-        return ArrayTrack({chrom: genome.read(chrom) for chrom in genome.lengths}, circles)
+        if circular is not None:
+            genome.circular = set(genome.lengths) if circular else set()
+        yield genome
 
 
 def from_bases(bases: Bases, circular: bool | None) -> ArrayTrack:

@@ -8,7 +8,7 @@ from nucmech.formats.chromosomes import ChromosomeMatcher, some
 from nucmech.genome.tiles import Tile
 
 _REGION = re.compile(
-    r"(?P<chrom>.+?)\s*:\s*(?P<first>\d[\d,]*)\s*(?:[-–]|\.\.)\s*(?P<last>\d[\d,]*)"
+    r"(?P<chrom>.+?)\s*:\s*(?P<first>\d[\d,]*)(?:\s*(?:[-–]|\.\.)\s*(?P<last>\d[\d,]*))?"
 )
 
 
@@ -26,7 +26,7 @@ def training_chromosomes(lengths: Mapping[str, int], holdout: list[str]) -> list
 
 
 def read_regions(texts: Iterable[str], lengths: Mapping[str, int], key: str) -> list[Tile]:
-    """Regions as typed in a genome browser (1-based, closed), or whole chromosomes."""
+    """Regions or bases as typed in a genome browser (1-based, closed), or whole chromosomes."""
     return [_region(text, lengths, key) for text in texts]
 
 
@@ -49,8 +49,15 @@ def _region(text: str, lengths: Mapping[str, int], key: str) -> Tile:
     start = 0
     end = length
     if typed:
-        start = max(int(typed["first"].replace(",", "")) - 1, 0)
-        end = min(int(typed["last"].replace(",", "")), length)
+        first = int(typed["first"].replace(",", ""))
+        last = int(typed["last"].replace(",", "")) if typed["last"] else first
+        if last < first:
+            raise InputError(
+                f"{key}: {text} is empty, since it ends before it begins. A region cannot cross "
+                "a circle's origin: give each side by itself."
+            )
+        start = max(first - 1, 0)
+        end = min(last, length)
     if start >= end:
         raise InputError(f"{key}: {text} is empty, or lies past the {length:,} bp of {chrom}.")
     return Tile(chrom, start, end)

@@ -8,13 +8,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, cast
 
+from Bio.Data.IUPACData import ambiguous_dna_values
+
 from nucmech.atomic import PathLike
 from nucmech.formats.chromosomes import ChromosomeMatcher
 from nucmech.formats.maps.isolation import isolated
 from nucmech.formats.source import fault, open_bytes
 from nucmech.formats.text.lines import blocks
+from nucmech.genome.alignment import MOST_BASE_PAIRS
 from nucmech.genome.bases import UNKNOWN_BASE, Codes, encode, reverse_complement
-from nucmech.genome.edits import Edit, letters_of, normalised
+from nucmech.genome.edits import Edit, aligned, letters_of, normalised
 from nucmech.genome.tracks import Track, is_circular, read_padded
 
 _BCF_MAGIC = b"BCF"
@@ -22,9 +25,12 @@ _HEADER = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n
 _USED_COLUMNS = 5
 _COLUMNS_BEFORE_SAMPLES = 9
 _BASES = re.compile("[ACGTUNRYSWKMBDHV]+", re.IGNORECASE)
+_PLAIN_BASES = re.compile("[ACGT]+", re.IGNORECASE)
+_SPACED_COMMA = re.compile(" *, *")
 _POSITION = re.compile("[0-9]{1,18}")
 _BATCH = 10_000
 _MOST_BASES_SHOWN = 20
+_MOST_ID_LETTERS = 50
 
 
 class VcfRecord(NamedTuple):
@@ -47,6 +53,12 @@ class Allele(NamedTuple):
     alt: str
     edit: Edit | None
     reason: str = ""
+
+    @property
+    def label(self) -> str:
+        """The id, which a record's alleles share, with what tells them apart."""
+        change = f"{_short(self.ref)}>{_short(self.alt)}"
+        return self.id if self.id.endswith(change) else f"{self.id[:_MOST_ID_LETTERS]} ({change})"
 
 
 class Variants(NamedTuple):
@@ -101,17 +113,25 @@ def _write_plain_copy(path: PathLike, copy: Path) -> bool:
                 if not line.strip():
                     continue
                 is_empty = False
-                parts = line.split("\t" if "\t" in line else None, _COLUMNS_BEFORE_SAMPLES)
-                cells = [part.strip().strip('"') for part in parts]
+                cells = _cells(line)
                 if cells[0].startswith("#") or cells[:2] == ["CHROM", "POS"]:
                     continue
                 _check_cells(path, number, cells)
                 has_samples = has_samples or any(cells[_COLUMNS_BEFORE_SAMPLES:])
-                used = [cell or "." for cell in cells[:_USED_COLUMNS]]
-                file.write("\t".join(used) + "\t.\t.\t.\n")
+                *others, alts = (cell or "." for cell in cells[:_USED_COLUMNS])
+                file.write("\t".join([*others, _SPACED_COMMA.sub(",", alts), ".", ".", ".\n"]))
     if is_empty:
         raise fault(path, "the file is empty. Even with no variants, a VCF has a header.")
     return has_samples
+
+
+def _cells(line: str) -> list[str]:
+    if "\t" in line:
+        parts = line.split("\t", _COLUMNS_BEFORE_SAMPLES)
+    else:
+        # The space in "A, G" begins no new column.
+        parts = _SPACED_COMMA.sub(",", line).split(None, _COLUMNS_BEFORE_SAMPLES)
+    return [part.strip().strip('"') for part in parts]
 
 
 def _check_cells(path: PathLike, line: int, cells: list[str]) -> None:
@@ -123,6 +143,9 @@ def _check_cells(path: PathLike, line: int, cells: list[str]) -> None:
     if not _is_bases(ref):
         advice = "In VCF, both alleles of an insertion or deletion include the base before it."
         raise fault(path, f"REF is '{_short(ref)}', and not bases. {advice}", line)
+    if len(cells) > _USED_COLUMNS and _PLAIN_BASES.fullmatch(cells[_USED_COLUMNS]):
+        advice = "Put commas between ALT alleles, and check that no column is out of place."
+        raise fault(path, f"bases follow ALT, where QUAL belongs. {advice}", line)
 
 
 def _parse(file: Path) -> Iterator[bool | list[VcfRecord]]:
@@ -152,7 +175,7 @@ def _check_references(
                 f"{_named(record)} does not lie within the {length:,} bp of {chrom}. Positions "
                 "count from 1. Check the assembly, or add --circular if REF crosses an origin.",
             )
-    wrong = [pair for pair in placed if not _fits(_codes(pair[0].ref), _under(*pair, sequence))]
+    wrong = [pair for pair in placed if not _fits(pair[0].ref, _under(*pair, sequence))]
     if wrong:
         record, chrom = wrong[0]
         raise fault(
@@ -169,11 +192,12 @@ def _under(record: VcfRecord, chrom: str, sequence: Track, shift: int = 0) -> Co
     return read_padded(sequence, chrom, start, start + len(record.ref), UNKNOWN_BASE)
 
 
-def _fits(allele: Codes, genome: Codes) -> bool:
-    """An unknown base, on either side, contradicts nothing."""
+def _fits(allele: str, genome: Codes) -> bool:
+    """A code such as R fits the bases that it stands for, and the genome's N fits any."""
     if len(allele) != len(genome):
         return False
-    return bool(((allele == genome) | (allele == UNKNOWN_BASE) | (genome == UNKNOWN_BASE)).all())
+    pairs = zip(allele.upper().replace("U", "T"), letters_of(genome), strict=True)
+    return all(base == "N" or base in ambiguous_dna_values[code] for code, base in pairs)
 
 
 def _difference(ref: str, genome: Codes) -> str:
@@ -181,8 +205,7 @@ def _difference(ref: str, genome: Codes) -> str:
     text = f"{_short(ref)}, but the genome has {_short(there)}"
     if len(ref) <= _MOST_BASES_SHOWN:
         return text
-    codes = _codes(ref)
-    first = next(i for i in range(len(ref)) if not _fits(codes[i : i + 1], genome[i : i + 1]))
+    first = next(i for i in range(len(ref)) if not _fits(ref[i], genome[i : i + 1]))
     return f"{text} (base {first + 1:,} is {ref[first]} against {there[first]})"
 
 
@@ -190,15 +213,14 @@ def _likely_cause(wrong: Sequence[tuple[VcfRecord, str]], sequence: Track) -> st
     """The first explanation that holds for all the records that disagree."""
     causes = {
         "the genome has the ALT allele there, so the two may be swapped": (
-            any(_fits(_codes(alt), _under(r, chrom, sequence)) for alt in filter(_is_bases, r.alts))
+            any(_fits(alt, _under(r, chrom, sequence)) for alt in filter(_is_bases, r.alts))
             for r, chrom in wrong
         ),
         "REF fits one base further on, so positions may count from 0, where VCF counts from 1": (
-            _fits(_codes(r.ref), _under(r, chrom, sequence, shift=1)) for r, chrom in wrong
+            _fits(r.ref, _under(r, chrom, sequence, shift=1)) for r, chrom in wrong
         ),
         "REF fits the other strand, and VCF gives alleles on the genome's own": (
-            _fits(reverse_complement(_codes(r.ref)), _under(r, chrom, sequence))
-            for r, chrom in wrong
+            _fits(r.ref, reverse_complement(_under(r, chrom, sequence))) for r, chrom in wrong
         ),
     }
     usual = "The VCF was probably made on another assembly, strain or version of the sequence"
@@ -214,7 +236,7 @@ def _allele(record: VcfRecord, alt: str, chrom: str | None, sequence: Track) -> 
     if not _is_bases(alt):
         return allele._replace(reason=_why_no_bases(alt))
     old = _under(record, chrom, sequence)
-    new = _codes(alt).copy()
+    new = encode(alt.encode())
     # Some callers write N for the base that both alleles begin with.
     if record.ref[0].upper() == alt[0].upper():
         new[0] = old[0]
@@ -222,7 +244,9 @@ def _allele(record: VcfRecord, alt: str, chrom: str | None, sequence: Track) -> 
     removed = read_padded(sequence, chrom, edit.start, edit.end, UNKNOWN_BASE)
     if UNKNOWN_BASE in edit.added or UNKNOWN_BASE in removed:
         return allele._replace(reason="a base of the edit is unknown (N)")
-    return allele._replace(edit=edit)
+    if edit.removed * len(edit.added) > MOST_BASE_PAIRS:
+        return allele._replace(reason="REF and ALT are too long to align")
+    return allele._replace(edit=aligned(edit, sequence))
 
 
 def _why_no_bases(alt: str) -> str:
@@ -239,10 +263,6 @@ def _why_no_bases(alt: str) -> str:
 
 def _is_bases(allele: str) -> bool:
     return bool(_BASES.fullmatch(allele))
-
-
-def _codes(allele: str) -> Codes:
-    return encode(allele.encode("ascii", "replace"))
 
 
 def _named(record: VcfRecord) -> str:

@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nucmech.arrays import Ints
+from nucmech.genome.alignment import Change, carried, differences, undone
 from nucmech.genome.bases import BASES, UNKNOWN_BASE, Codes
 from nucmech.genome.genes import Anchor, GeneEnds, Genes
 from nucmech.genome.tracks import Track, is_circular, read_padded
@@ -13,13 +15,14 @@ from nucmech.genome.tracks import Track, is_circular, read_padded
 class Edit(NamedTuple):
     """The `removed` bases from `start` on give way to the `added` ones, whose codes are bytes.
 
-    On a circle, the removed bases may run on past the origin.
+    On a circle, the removed bases may run on past the origin. `alignment` is set by `aligned`.
     """
 
     chrom: str
     start: int
     removed: int
     added: bytes
+    alignment: tuple[Change, ...] = ()
 
     @property
     def end(self) -> int:
@@ -33,18 +36,24 @@ class Edit(NamedTuple):
     def changes_nothing(self) -> bool:
         return not self.removed and not self.added
 
+    @property
+    def changes(self) -> tuple[Change, ...]:
+        """What differs, counted from the edit's start. With no alignment, all of it does."""
+        return self.alignment or (Change(0, self.removed, len(self.added)),)
+
     def moved(self, offsets: Ints) -> Ints:
         """Where bases lie after the edit, both counted from its start.
 
-        A deleted base is put on the first one after the edit.
+        A deleted base is put on the first one that follows.
         """
-        within = np.minimum(offsets, len(self.added))
-        return np.where(offsets >= self.removed, offsets + self.growth, within)
+        return carried(offsets, self.changes)
 
     def moved_back(self, offsets: Ints) -> Ints:
-        """The reverse of `moved`. An inserted base is put on the first one after the edit."""
-        within = np.minimum(offsets, self.removed)
-        return np.where(offsets >= len(self.added), offsets - self.growth, within)
+        """The reverse of `moved`. An inserted base is put on the first one that follows."""
+        return carried(offsets, undone(self.changes))
+
+    def deletes(self, offsets: Ints) -> NDArray[np.bool_]:
+        return np.equal(self.moved(offsets), self.moved(offsets + 1))
 
 
 def letters_of(codes: Codes | bytes) -> str:
@@ -72,6 +81,14 @@ def normalised(edit: Edit, sequence: Track) -> Edit:
     if is_circular(sequence, chrom):
         start %= sequence.lengths[chrom]
     return Edit(chrom, start, len(old), new)
+
+
+def aligned(edit: Edit, sequence: Track) -> Edit:
+    """A trimmed edit, knowing which of the bases inside it stay."""
+    if not edit.removed or not edit.added or edit.removed == len(edit.added) == 1:
+        return edit
+    old = read_padded(sequence, edit.chrom, edit.start, edit.end, UNKNOWN_BASE)
+    return edit._replace(alignment=tuple(differences(letters_of(old), letters_of(edit.added))))
 
 
 def _shared_prefix(first: bytes, second: bytes) -> int:
@@ -149,6 +166,5 @@ class MovedGenes(Genes):
 
     def _deleted(self, anchor: Anchor) -> set[str]:
         ends = self._original.ends(anchor, self._edit.chrom)
-        offsets = self._offsets(ends)
-        is_deleted = (offsets >= len(self._edit.added)) & (offsets < self._edit.removed)
+        is_deleted = self._edit.deletes(self._offsets(ends))
         return {ends.names[index] for index in np.flatnonzero(is_deleted)}

@@ -48,7 +48,7 @@ def at_dyads(density: Floats, length: int, footprint: int) -> Floats:
 
 def most_probable_starts(model: Model, energy: Floats, circular: bool) -> Ints:
     """The configuration of least energy, for u - mu per dyad."""
-    _check_energies(model, energy)
+    check_energies(model, energy)
     if circular:
         return ring_configuration(*_ring_system(model, energy))
     return most_probable_configuration(*model.solver_arguments(energy))
@@ -56,13 +56,13 @@ def most_probable_starts(model: Model, energy: Floats, circular: bool) -> Ints:
 
 def start_density(model: Model, energy: Floats, circular: bool) -> Floats:
     """The probability of a nucleosome at each start, for u - mu per dyad."""
-    _check_energies(model, energy)
+    check_energies(model, energy)
     if circular:
         return ring_density(*_ring_system(model, energy))
     return equilibrium(*model.solver_arguments(energy)).density
 
 
-def _check_energies(model: Model, energy: Floats) -> None:
+def check_energies(model: Model, energy: Floats) -> None:
     """Refuse gains that the solvers cannot add up. A cost of any size only forbids a place."""
     lowest_energy = float(np.fmin.reduce(energy, initial=0))  # fmin passes over NaN
     lowest_phi = float(model.phi.min(initial=0))

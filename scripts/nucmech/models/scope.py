@@ -25,6 +25,9 @@ _MOST_SHARE_OUTSIDE = 0.2
 _GC_MARGIN = 0.05
 _LONGEST_CONSTRUCT_BP = 20_000
 _STRETCHES_NAMED = 3
+# A stretch is judged whole, so a search looks past its region, on the grid of a whole search.
+_SEARCHED_FLANK_BP = 300
+_SEARCH_STEP_BP = 16
 
 
 def with_gc_range(model: Model, sequence: Track, chroms: Iterable[str] | None = None) -> Model:
@@ -38,14 +41,14 @@ def with_gc_range(model: Model, sequence: Track, chroms: Iterable[str] | None = 
     return replace(model, scope=replace(model.scope, gc_range=(low, high)))
 
 
-def warn_outside_scope(model: Model, sequence: Track) -> None:
-    for caution in cautions(model, sequence):
+def warn_outside_scope(model: Model, sequence: Track, names_stretches: bool = True) -> None:
+    for caution in cautions(model, sequence, names_stretches):
         log.warning("%s", caution)
 
 
-def cautions(model: Model, sequence: Track) -> Iterator[str]:
+def cautions(model: Model, sequence: Track, names_stretches: bool = True) -> Iterator[str]:
     """Why the model may mislead on this sequence, and which one would fit."""
-    sample = spread(tiles(sequence.lengths), _SAMPLE_BP)
+    sample = spread(tiles(sequence.lengths), _SAMPLE_BP) if names_stretches else []
     shares = _sampled_gc(sequence, model.footprint, sequence.lengths)
     low, high = model.scope.made_for_gc or model.scope.gc_range or (0, 1)
     outside = _share_outside(shares, low, high)
@@ -60,13 +63,12 @@ def cautions(model: Model, sequence: Track) -> Iterator[str]:
         )
     elif model.scope.gc_range:
         low, high = model.scope.gc_range
-        if stretches := outside_gc(sequence, sample, low - _GC_MARGIN, high + _GC_MARGIN):
+        if stretches := _untrained_gc(model, sequence, sample):
             yield (
                 f"{model.name} was trained on {low:.0%} to {high:.0%} G+C, so its energies are "
                 f"extrapolated in {_described(stretches)}."
             )
-    reads_sequence = model.scope.gc_range is not None or not model.needs_genes
-    if reads_sequence and (repeats := short_repeats(sequence, sample)):
+    if repeats := _misread_repeats(model, sequence, sample):
         yield (
             f"{model.name} adds up the same few words many times in a tandem repeat, and can be "
             f"far off there. Do not trust it in {_described(repeats)}."
@@ -78,6 +80,32 @@ def cautions(model: Model, sequence: Track) -> Iterator[str]:
             f"remodellers, and a sequence of {longest:,} bp looks like a construct. For histones "
             "and DNA alone, use the model `intrinsic`."
         )
+
+
+def doubts_within(model: Model, sequence: Track, region: Tile) -> Iterator[str]:
+    """What the region touches, of the stretches that `cautions` would name."""
+    start = region.start - _SEARCHED_FLANK_BP
+    start -= start % _SEARCH_STEP_BP
+    searched = [Tile(region.chrom, start, region.end + _SEARCHED_FLANK_BP)]
+    found = {
+        "a tandem repeat": _misread_repeats(model, sequence, searched),
+        "G+C beyond the training range": _untrained_gc(model, sequence, searched),
+    }
+    for doubt, stretches in found.items():
+        if any(one.start < region.end and one.end > region.start for one in stretches):
+            yield doubt
+
+
+def _untrained_gc(model: Model, sequence: Track, sample: list[Tile]) -> list[Tile]:
+    if model.scope.gc_range is None:
+        return []
+    low, high = model.scope.gc_range
+    return outside_gc(sequence, sample, low - _GC_MARGIN, high + _GC_MARGIN)
+
+
+def _misread_repeats(model: Model, sequence: Track, sample: list[Tile]) -> list[Tile]:
+    reads_sequence = model.scope.gc_range is not None or not model.needs_genes
+    return short_repeats(sequence, sample) if reads_sequence else []
 
 
 def _described(stretches: list[Tile]) -> str:

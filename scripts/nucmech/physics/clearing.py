@@ -10,7 +10,7 @@ import numpy as np
 
 from nucmech.arrays import Floats
 from nucmech.physics.forward import equilibrium
-from nucmech.physics.ring import _cases
+from nucmech.physics.ring import ring_cases
 
 
 def clearing_energy(
@@ -40,6 +40,6 @@ def _log_z(energy: Floats, phi: Floats, footprint: int, circular: bool) -> float
         return equilibrium(energy, phi, footprint).log_z
     by_case = [
         equilibrium(case.energy, phi, footprint).log_z - case.cost
-        for case in _cases(energy, phi, footprint)
+        for case in ring_cases(energy, phi, footprint)
     ]
     return float(np.logaddexp.reduce(by_case))

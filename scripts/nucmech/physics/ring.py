@@ -31,7 +31,7 @@ def ring_density(energy: Floats, phi: Floats, footprint: int) -> Floats:
     density = np.zeros(len(energy))
     log_z = -np.inf
     # A running mean of the cases' densities, each weighted by its partition function.
-    for fixed, cost, first, rest in _cases(energy, phi, footprint):
+    for fixed, cost, first, rest in ring_cases(energy, phi, footprint):
         state = equilibrium(rest, phi, footprint)
         log_z = np.logaddexp(log_z, state.log_z - cost)
         share = np.exp(state.log_z - cost - log_z)
@@ -50,11 +50,11 @@ def ring_configuration(energy: Floats, phi: Floats, footprint: int) -> Ints:
         total = case.cost + case.energy[starts].sum() + phi[linkers[linkers < len(phi)]].sum()
         return total, [*case.fixed, *(case.first + starts).tolist()]
 
-    _, best_starts = min(map(energy_and_starts, _cases(energy, phi, footprint)))
+    _, best_starts = min(map(energy_and_starts, ring_cases(energy, phi, footprint)))
     return np.array(best_starts, np.int64)
 
 
-def _cases(energy: Floats, phi: Floats, footprint: int) -> Iterator[_Case]:
+def ring_cases(energy: Floats, phi: Floats, footprint: int) -> Iterator[_Case]:
     phi = checked_phi(phi, footprint)
     length = len(energy)
     if len(phi) > footprint:

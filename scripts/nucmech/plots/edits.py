@@ -7,8 +7,9 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
-from nucmech.arrays import Floats
+from nucmech.arrays import Floats, Ints
 from nucmech.plots.style import (
     BLACK,
     BLUE,
@@ -24,79 +25,117 @@ _BASES = "ACGT"
 _MOST_LETTERS = 100
 _MOST_DOTS = 250
 _BINS = 40
-_PALE_YELLOW = "#F7F0A0"
+_PALE_YELLOW = "#F5E663"
+_PALE_GREY = "#E8E8E8"
 
 
 class Curves(NamedTuple):
-    """Values on an allele's own bases, and on a flank to each side."""
+    """Values on an allele and its flanks. The same base has the same column in both sequences."""
 
+    columns: Ints
     occupancy: Floats
     dyad_probability: Floats
+    is_changed: NDArray[np.bool_]
+    is_averaged: NDArray[np.bool_]
+
+    def on(self, columns: Ints, values: Floats) -> Floats:
+        """With NaN where this sequence has no base."""
+        spread = np.full(len(columns), np.nan)
+        spread[self.columns - columns[0]] = np.where(np.isnan(self.occupancy), np.nan, values)
+        return spread
+
+
+class Ranking(NamedTuple):
+    """`rank` says in words where the change stands among those of the random edits."""
+
+    change: float
+    random_changes: Floats
+    compared_with: str
+    rank: str
 
 
 def draw_edit(
-    before: Curves,
-    after: Curves,
-    flank: int,
-    change: float,
-    random_changes: Floats,
-    ranking: tuple[float | None, str],
-    title: str,
+    before: Curves, after: Curves, dyad: int | None, shift: int | None, ranking: Ranking, title: str
 ) -> Figure:
-    """`ranking` is the edit's percentile, and what the random edits are."""
-    figure = new_figure(5.2, title=title)
-    panels = figure.subplots(3, height_ratios=[3, 2, 1.5])
-    top, middle, bottom = panels
-    width = max(len(before.occupancy), len(after.occupancy))
-    offsets = np.arange(width) - flank
-    for curves, name, colour in ((before, "Original", BLUE), (after, "Edited", RED)):
-        style = "-" if curves is before else "--"
-        occupancy = _aligned(curves.occupancy, flank, width)
-        dyads = _aligned(curves.dyad_probability, flank, width)
-        top.plot(offsets, occupancy, style, color=colour, label=name)
-        dyads[np.isnan(occupancy)] = np.nan
-        middle.plot(offsets, dyads if curves is before else -dyads, color=colour, linewidth=0.7)
-    has_gap = len(before.occupancy) != len(after.occupancy)
+    """`dyad` is the column of the nearest nucleosome, which moves by `shift` bp."""
+    figure = new_figure(6.4, title=title)
+    panels = figure.subplots(4, height_ratios=[2.6, 1.4, 2, 1.5])
+    wrapped, difference, centred, ranked = panels
+    columns = np.arange(before.columns[0], before.columns[-1] + 1)
+
+    original = before.on(columns, before.occupancy)
+    edited = after.on(columns, after.occupancy)
+    wrapped.plot(columns, original, color=BLUE, label="Original")
+    wrapped.plot(columns, edited, "--", color=RED, label="Edited")
+    wrapped.set(title="Probability that a base is wrapped", ylabel="Occupancy", ylim=(0, 1.02))
+
+    difference.plot(columns, edited - original, color=BLACK)
+    difference.axhline(0, color=GREY, linewidth=0.6)
+    difference.set(title="The edited less the original", ylabel="Occupancy\nchange")
+
+    _draw_dyads(centred, columns, before, after)
+    if dyad is not None:
+        name = "Nearest nucleosome"
+        if shift is not None:
+            name += f": shift {shift:+} bp".replace("-", "−") if shift else ": no shift"
+        centred.axvline(dyad, color=BLACK, linestyle=":", linewidth=0.9, label=name)
+        centred.legend(loc="lower right", bbox_to_anchor=(1, 0.95))
+
+    for axes in (wrapped, difference, centred):
+        _mark_bases(axes, columns, before, after)
+    wrapped.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=4, columnspacing=1.2)
     label = "Distance from the edit's first base (bp)"
-    if has_gap:
-        label += "; the shorter sequence has a gap"
-    for axes in (top, middle):
-        axes.axvspan(
-            -0.5, width - 2 * flank - 0.5, color=_PALE_YELLOW, lw=1.5, zorder=0, label="Edit"
-        )
-        axes.set(xlim=(offsets[0], offsets[-1]), xlabel=label)
-    top.set(title="Probability that a base is wrapped", ylabel="Occupancy", ylim=(0, 1.02))
-    top.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=3)
-    middle.set_title("Where nucleosomes are centred: the original above, the edited mirrored below")
-    highest = 1.05 * max(before.dyad_probability.max(), after.dyad_probability.max()) or 1.0
-    middle.set(ylabel="Dyad probability", ylim=(-highest, highest))
-    middle.yaxis.set_major_formatter(lambda value, _: f"{abs(value):.3g}")
-    _draw_ranking(bottom, change, random_changes, *ranking)
+    if len(columns) > min(len(before.columns), len(after.columns)):
+        label += "; a gap stands for bases that only the other sequence has"
+    centred.set_xlabel(label)
+    _draw_ranking(ranked, ranking)
     letter_panels(panels)
     return figure
 
 
-def _aligned(values: Floats, flank: int, width: int) -> Floats:
-    """With a gap before the right flank, so that the same bases line up in both sequences."""
-    return np.insert(values, len(values) - flank, np.full(width - len(values), np.nan))
+def _draw_dyads(axes: Axes, columns: Ints, before: Curves, after: Curves) -> None:
+    axes.plot(columns, before.on(columns, before.dyad_probability), color=BLUE, linewidth=0.7)
+    axes.plot(columns, -after.on(columns, after.dyad_probability), color=RED, linewidth=0.7)
+    highest = 1.05 * max(before.dyad_probability.max(), after.dyad_probability.max()) or 1.0
+    axes.set_title("Nucleosome centres: the original above, the edited below")
+    axes.set(ylabel="Dyad probability", ylim=(-highest, highest))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{abs(value):.3g}")
 
 
-def _draw_ranking(
-    axes: Axes, change: float, random_changes: Floats, percentile: float | None, compared: str
-) -> None:
+def _mark_bases(axes: Axes, columns: Ints, before: Curves, after: Curves) -> None:
+    """Shade those that are averaged, and those that are changed, in either sequence."""
+    averaged = [*before.columns[before.is_averaged], *after.columns[after.is_averaged]]
+    changed = [*before.columns[before.is_changed], *after.columns[after.is_changed]]
+    shades = (("Averaged 147 bp", averaged, _PALE_GREY), ("Edit", changed, _PALE_YELLOW))
+    for label, marked, colour in shades:
+        axes.fill_between(
+            columns,
+            0,
+            1,
+            where=np.isin(columns, marked).tolist(),
+            transform=axes.get_xaxis_transform(),
+            color=colour,
+            linewidth=1.5,  # so that a single base shows
+            zorder=0,
+            label=label,
+        )
+    axes.set_xlim(columns[0], columns[-1])
+
+
+def _draw_ranking(axes: Axes, ranking: Ranking) -> None:
+    change, random_changes, compared_with, rank = ranking
     heading = f"Occupancy over 147 bp changes by {change:+.3g}".replace("-", "−")
     if not len(random_changes):
         axes.set_title(heading)
-        say_empty(axes, "No random edits to compare with")
+        say_empty(axes, "Not ranked among random edits; see the table's note")
         return
     largest = max(float(random_changes.max()), abs(change)) or 1.0
-    axes.hist(
-        random_changes, _BINS, range=(0, 1.03 * largest), color=GREY, label=f"Random: {compared}"
-    )
+    label = f"Random: {compared_with}"
+    axes.hist(random_changes, _BINS, range=(0, 1.03 * largest), color=GREY, label=label)
     axes.axvline(abs(change), ymax=0.72, color=RED, label="This edit")
     axes.margins(y=0.4)  # for the legend
     axes.legend(loc="upper right", ncols=2, borderaxespad=0)
-    axes.set_title(f"{heading}: percentile {percentile:.1f}")
+    axes.set_title(f"{heading}: {rank} {len(random_changes)} random edits")
     axes.set(xlabel="Size of the change in occupancy, up or down", ylabel="Edits")
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from nucmech.analysis.edits.nearest import Move, margin_needed, nearest_move
 from nucmech.analysis.edits.window import Chromosome, LocalState
 from nucmech.arrays import Floats
+from nucmech.genome.alignment import Change, undone
 from nucmech.genome.edits import Edit, EditedChromosome, MovedGenes
 from nucmech.genome.genes import Genes
 from nucmech.genome.tracks import Track
@@ -41,6 +42,23 @@ class EditEffect(NamedTuple):
 def middle(start: int, length: int) -> int:
     """The middle base of an allele: the left of two, or the one before an allele of no bases."""
     return start + (length - 1) // 2
+
+
+def averaged(centre: int) -> range:
+    return range(centre - AVERAGED_FLANK_BP, centre + AVERAGED_FLANK_BP + 1)
+
+
+def misses_changes(edit: Edit) -> bool:
+    """Whether one of the edit's changes lies outside the averaged bases of both sequences."""
+    return any(
+        _is_outside(change, edit.removed) and _is_outside(reverse, len(edit.added))
+        for change, reverse in zip(edit.changes, undone(edit.changes), strict=True)
+    )
+
+
+def _is_outside(change: Change, allele_length: int) -> bool:
+    window = averaged(middle(0, allele_length))
+    return change.end <= window.start or change.start >= window.stop
 
 
 class EditSolver:
@@ -93,7 +111,7 @@ class EditSolver:
     def _solve_original_mean(self, chrom: str, centre: int) -> tuple[float, int]:
         """The mean, and the reach of its walls. The edit gets the same, so their effects cancel."""
         original = self._original(chrom)
-        reach = original.converge(_averaged(centre)).reach
+        reach = original.converge(averaged(centre)).reach
         return _mean_within(original, centre, reach), reach
 
 
@@ -103,12 +121,8 @@ def _solve_allele(chromosome: Chromosome, start: int, length: int, margin: int) 
     return chromosome.solve(stretch, site)
 
 
-def _averaged(centre: int) -> range:
-    return range(centre - AVERAGED_FLANK_BP, centre + AVERAGED_FLANK_BP + 1)
-
-
 def _mean_within(chromosome: Chromosome, centre: int, reach: int) -> float:
-    state = chromosome.solve_within(_averaged(centre), reach)
+    state = chromosome.solve_within(averaged(centre), reach)
     return _mean_around(state.occupancy, AVERAGED_FLANK_BP)
 
 

@@ -58,7 +58,7 @@ def nearest_move(before: Floats, after: Floats, edit: Edit, margin: int, footpri
 
     # The nucleosome's places that both sequences have, counted from the edit's start.
     span = np.arange(peak - half, peak + half + 1) - margin
-    shared = span[(span < len(edit.added)) | (span >= edit.removed)]
+    shared = span[~edit.deletes(span)]
     weights_before = before[margin + shared]
     weights_after = after[margin + edit.moved(shared)]
     if weights_before.sum() <= _LOST_BELOW_SHARE * before[margin + span].sum():

@@ -9,10 +9,11 @@ from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from nucmech.analysis.edits.effects import EditSolver, middle
+from nucmech.analysis.edits.effects import AVERAGED_FLANK_BP, EditSolver, middle
 from nucmech.arrays import Floats
+from nucmech.genome.alignment import Change
 from nucmech.genome.bases import BASES, UNKNOWN_BASE, Codes
-from nucmech.genome.edits import Edit
+from nucmech.genome.edits import Edit, aligned
 from nucmech.genome.tracks import Track, is_circular, read_padded
 from nucmech.models.prediction import even_sample
 
@@ -21,6 +22,7 @@ EditKind = Literal["substitution", "insertion", "deletion", "replacement"]
 _SEED = 0
 _PLACES = 200
 _MOST_PLACES_TRIED = 1000 * _PLACES
+_MOST_EDITS_TRIED = 100
 # Sizes share their random edits, up to each of these and then up to each power of two.
 _LARGEST_SIZES = (1, 2, 3, 4, 6, 8, 12, 16)
 # Larger edits get fewer places, which bounds the time for a file of many sizes.
@@ -30,7 +32,7 @@ _DECIMALS = 8
 
 
 class EditClass(NamedTuple):
-    """A kind of edit, and a range of sizes. The size is the length of the longer allele."""
+    """A kind of edit, and a range of sizes. The size is the number of bases that differ."""
 
     kind: EditKind
     smallest: int
@@ -38,12 +40,13 @@ class EditClass(NamedTuple):
 
     @classmethod
     def of(cls, edit: Edit) -> Self:
-        size = max(edit.removed, len(edit.added))
+        size = sum(max(change.removed, change.added) for change in edit.changes)
         smallest = largest = 1
         while largest < size:
             smallest = largest + 1
             largest = next((limit for limit in _LARGEST_SIZES if limit > largest), 2 * largest)
-        return cls(_kind(edit), smallest, largest)
+        kinds = {_kind(change) for change in edit.changes}
+        return cls(kinds.pop() if len(kinds) == 1 else "replacement", smallest, largest)
 
     def __str__(self) -> str:
         if self.smallest == self.largest:
@@ -51,12 +54,12 @@ class EditClass(NamedTuple):
         return f"{self.kind}s of {self.smallest} to {self.largest} bp"
 
 
-def _kind(edit: Edit) -> EditKind:
-    if not edit.growth:
+def _kind(change: Change) -> EditKind:
+    if not change.growth:
         return "substitution"
-    if not edit.removed:
+    if not change.removed:
         return "insertion"
-    return "replacement" if edit.added else "deletion"
+    return "replacement" if change.added else "deletion"
 
 
 class RandomEdits:
@@ -127,9 +130,23 @@ def single_base_edits(sequence: Track, chrom: str, position: int) -> list[Edit]:
 def _random_edit(
     sequence: Track, chrom: str, place: int, edit_class: EditClass, rng: np.random.Generator
 ) -> Edit | None:
-    """None if the chromosome is too short. New bases are A, C, G and T with equal chances."""
-    size = int(rng.integers(edit_class.smallest, edit_class.largest, endpoint=True))
-    removed, added = _allele_lengths(edit_class.kind, size, rng)
+    """None if the chromosome is too short."""
+    # Where new bases stand in for old ones, some match by chance, so the alleles may be longer.
+    is_indel = edit_class.kind in ("insertion", "deletion")
+    longest = edit_class.largest if is_indel else 2 * edit_class.largest
+    for _ in range(_MOST_EDITS_TRIED):
+        longer = int(rng.integers(edit_class.smallest, longest, endpoint=True))
+        removed, added = _allele_lengths(edit_class.kind, longer, rng)
+        edit = _with_random_bases(sequence, chrom, place, removed, added, rng)
+        if edit and EditClass.of(edit) == edit_class:
+            return edit
+    return None
+
+
+def _with_random_bases(
+    sequence: Track, chrom: str, place: int, removed: int, added: int, rng: np.random.Generator
+) -> Edit | None:
+    """New bases are A, C, G and T with equal chances."""
     length = sequence.lengths[chrom]
     if removed >= length:
         return None
@@ -144,7 +161,7 @@ def _random_edit(
         old = read_padded(sequence, chrom, start, start + removed, UNKNOWN_BASE)
         while new[0] == old[0] or new[-1] == old[-1]:
             new[[0, -1]] = rng.integers(len(BASES), size=2)
-    return Edit(chrom, start, removed, new.tobytes())
+    return aligned(Edit(chrom, start, removed, new.tobytes()), sequence)
 
 
 def _allele_lengths(kind: EditKind, size: int, rng: np.random.Generator) -> tuple[int, int]:
@@ -155,5 +172,6 @@ def _allele_lengths(kind: EditKind, size: int, rng: np.random.Generator) -> tupl
         return 0, size
     if kind == "deletion":
         return size, 0
-    shorter = int(rng.integers(1, size))
+    # With both alleles longer than the averaged bases, an edit gets no percentile.
+    shorter = int(rng.integers(1, min(size - 1, 2 * AVERAGED_FLANK_BP + 1), endpoint=True))
     return (size, shorter) if rng.random() < 0.5 else (shorter, size)

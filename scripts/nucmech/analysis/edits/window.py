@@ -13,7 +13,7 @@ from nucmech.errors import ConvergenceError
 from nucmech.genome.genes import Genes
 from nucmech.genome.tracks import Track, dyad_offset, is_circular
 from nucmech.models.model import Model, Region
-from nucmech.models.prediction import _check_energies, start_density
+from nucmech.models.prediction import check_energies, start_density
 from nucmech.physics.clearing import clearing_energy
 from nucmech.physics.forward import equilibrium, occupancy
 
@@ -105,7 +105,7 @@ class Chromosome(NamedTuple):
             turns.append(self._landscape(start, end))
         with np.errstate(over="ignore"):  # as in `predict`
             energy = np.concatenate(turns) - np.float32(self.model.mu)
-        _check_energies(self.model, energy)
+        check_energies(self.model, energy)
         return energy
 
     def _landscape(self, start: int, end: int) -> Floats:
