@@ -25,8 +25,8 @@ _BASES = "ACGT"
 _MOST_LETTERS = 100
 _MOST_DOTS = 250
 _BINS = 40
-_PALE_YELLOW = "#F5E663"
-_PALE_GREY = "#E8E8E8"
+_EDIT_YELLOW = "#F0DC28"
+_AVERAGED_GREY = "#C8C8C8"
 
 
 class Curves(NamedTuple):
@@ -106,7 +106,7 @@ def _mark_bases(axes: Axes, columns: Ints, before: Curves, after: Curves) -> Non
     """Shade those that are averaged, and those that are changed, in either sequence."""
     averaged = [*before.columns[before.is_averaged], *after.columns[after.is_averaged]]
     changed = [*before.columns[before.is_changed], *after.columns[after.is_changed]]
-    shades = (("Averaged 147 bp", averaged, _PALE_GREY), ("Edit", changed, _PALE_YELLOW))
+    shades = (("Averaged 147 bp", averaged, _AVERAGED_GREY), ("Edit", changed, _EDIT_YELLOW))
     for label, marked, colour in shades:
         axes.fill_between(
             columns,
@@ -115,6 +115,7 @@ def _mark_bases(axes: Axes, columns: Ints, before: Curves, after: Curves) -> Non
             where=np.isin(columns, marked).tolist(),
             transform=axes.get_xaxis_transform(),
             color=colour,
+            alpha=0.5,  # a long edit lies over the averaged bases
             linewidth=1.5,  # so that a single base shows
             zorder=0,
             label=label,
@@ -133,6 +134,7 @@ def _draw_ranking(axes: Axes, ranking: Ranking) -> None:
     label = f"Random: {compared_with}"
     axes.hist(random_changes, _BINS, range=(0, 1.03 * largest), color=GREY, label=label)
     axes.axvline(abs(change), ymax=0.72, color=RED, label="This edit")
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.margins(y=0.4)  # for the legend
     axes.legend(loc="upper right", ncols=2, borderaxespad=0)
     axes.set_title(f"{heading}: {rank} {len(random_changes)} random edits")
