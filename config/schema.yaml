@@ -222,6 +222,14 @@ properties:
       rate: {<<: *positive, maximum: 0.1}
       weight_decay: {type: number, minimum: 0, maximum: 10}
       dropout: {type: number, minimum: 0, maximum: 0.9}
+      motifs:
+        type: object
+        maxProperties: 256
+        propertyNames: {pattern: '^.{1,100}$', description: a name of 1 to 100 characters}
+        additionalProperties:
+          type: string
+          pattern: "^(?=(.*[^Nn]){4})[ACGTRYSWKMBDHVNacgtryswkmbdhvn]{4,16}$"
+          description: a site of up to 16 IUPAC codes, at least 4 of them other than N
   intrinsic:
     <<: *section
     properties:

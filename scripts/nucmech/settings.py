@@ -4,7 +4,7 @@ They are named tuples, because Snakemake notices a change in those, and not in o
 """
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, get_origin
 
 Section = TypeVar("Section")
 # The one reason for dropping a record that loses no molecule.
@@ -21,7 +21,7 @@ def typed(kind: type[Section], values: Mapping[str, Any]) -> Section:
     fields = {}
     for name, field_type in kind.__annotations__.items():
         value = values[name]
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and get_origin(field_type) is not dict:
             value = typed(field_type, value)
         elif isinstance(value, list):
             value = tuple(value)
@@ -144,6 +144,7 @@ class Neural(NamedTuple):
     rate: float
     weight_decay: float
     dropout: float
+    motifs: dict[str, str]
 
 
 class Intrinsic(NamedTuple):

@@ -7,9 +7,9 @@ import pytest
 from scipy.special import expit
 
 from nucmech.fitting.likelihood import design
-from nucmech.fitting.likelihood.fit import _centred, fit_learned, initial_model
+from nucmech.fitting.likelihood.fit import fit_learned, initial_model, with_centred_motifs
+from nucmech.fitting.likelihood.parameters import Parameter
 from nucmech.fitting.likelihood.pieces import TrainingData, training_pieces
-from nucmech.fitting.likelihood.seeds import ANY_BASE
 from nucmech.fitting.maps import TrainingMap
 from nucmech.genome.bases import UNKNOWN_BASE, encode, reverse_complement
 from nucmech.genome.genes import ANCHORS, Gene, Genes
@@ -42,7 +42,7 @@ def random_training(footprint):
     pieces = training_pieces(data, ["c"], 10**6)
     trainable = initial_model(data, pieces, 0.75, phi=True, cutting_bias=True)
     trainable.terms += design.smooth_words(pieces, footprint)
-    seeds = [(0, 0, 0, ANY_BASE, 3, 3, 1), (2, 1, 0, 0)]
+    seeds = ["AAANTTC", "GCAA"]
     trainable.terms.append(design.motifs(seeds, None, codes, footprint))
     trainable.terms += map(design.gene_profile, ANCHORS)
     for parameter in trainable.parameters():
@@ -98,7 +98,7 @@ def test_energies_do_not_depend_on_the_strand_the_tile_or_the_file(tmp_path, foo
 def test_centring_the_motifs_changes_no_prediction():
     data, model = random_model(147)
     known = ArrayTrack({"c": data.sequence.read("c") % 4})
-    centred = _centred(model, np.tile(encode(b"GCAAT"), 400))
+    centred = with_centred_motifs(model, np.tile(encode(b"GCAAT"), 400))
     assert centred.mu != pytest.approx(model.mu, abs=1e-3)
     before, _ = predict(model, known, data.genes, "c")
     after, _ = predict(centred, known, data.genes, "c")
@@ -167,3 +167,11 @@ def test_screening_motifs_in_whole_numbers_loses_no_match(spread):
         bound += (expit(-energies) - expit(-4)).clip(0).mean(axis=1) / 2
     found = Motifs(16, letters, np.zeros((3, 1)), np.zeros(3)).frequencies_in(codes)
     np.testing.assert_allclose(found, bound, rtol=1e-10)
+
+
+def test_a_limit_holds_back_only_the_row_that_strays():
+    parameter = Parameter(np.ones((2, 3)), np.eye(3), learning_rate=0.1, origin=1.0, limit=2.0)
+    wanted = np.array([[9.0, 9, 9], [2, 0, 1.5]])
+    for step in range(300):
+        parameter.step(parameter.value() - wanted, penalty=0, rate_factor=1 - step / 300)
+    np.testing.assert_allclose(parameter.value(), [[3, 3, 3], [2, 0, 1.5]], atol=0.01)

@@ -1,21 +1,25 @@
 """The neural term: its gradients and symmetry, and its training on several simulated maps."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d
 
+from nucmech.analysis.edits.effects import EditSolver
 from nucmech.fitting.likelihood import design
 from nucmech.fitting.likelihood.pieces import TrainingData, training_pieces
 from nucmech.fitting.maps import TrainingMap
 from nucmech.fitting.neural import checkpoints, fit, trainable
 from nucmech.genome.bases import UNKNOWN_BASE, encode, reverse_complement
+from nucmech.genome.edits import Edit
 from nucmech.genome.genes import Gene, Genes
 from nucmech.genome.tracks import ArrayTrack, by_start
 from nucmech.models.model import Model, Region
 from nucmech.models.prediction import predict
+from nucmech.models.terms.learned import Motifs
 from nucmech.models.terms.neural import filters
 from nucmech.models.terms.neural.inputs import read_strand
 from nucmech.models.terms.neural.network import Network
@@ -103,13 +107,15 @@ class Simulation(NamedTuple):
     counts: dict[str, dict[str, np.ndarray]]
 
 
-def simulated(length):
+def simulated(length, factor=None):
     """One truth, seen sharply by one protocol, and blurred and with a taste for G+C by another."""
     rng = np.random.default_rng(0)
     lengths = {"training": length, "held_out": 30_000}
     genome, genes = simulate_genome(lengths, rng)
     truth = true_models(genome, genes, np.empty(0), 147, rng)["in_vivo"]
     truth = replace(truth, mu=truth.mu + 3.2)
+    if factor:
+        truth = replace(truth, terms=(*truth.terms, factor))
     counts = {"sharp": {}, "soft": {}}
     for chrom in lengths:
         _, density = predict(truth, genome, genes, chrom)
@@ -121,14 +127,14 @@ def simulated(length):
     return Simulation(truth, genome, genes, counts)
 
 
-def train(world, folder, passes, threads=1):
+def train(world, folder, passes, threads=1, motifs=None):
     maps = [
         TrainingMap(name, world.genome, ArrayTrack(counts), ArrayTrack(counts), 73.5)
         for name, counts in world.counts.items()
     ]
     data = TrainingData(maps, world.genes, 147)
     models = {"neural_sequence": False, "neural_combined": True}
-    settings = SETTINGS._replace(passes=passes)
+    settings = SETTINGS._replace(passes=passes, motifs=motifs or {})
     _, combined = fit.fit_neural(
         data, ["training"], models, settings, folder / "state", "", threads
     )
@@ -151,6 +157,31 @@ def test_two_maps_give_one_energy_and_each_its_own_traits(tmp_path, monkeypatch)
 
 
 @pytest.mark.slow
+def test_a_named_motif_gets_its_factors_effect_and_one_that_binds_nothing_gets_none(tmp_path):
+    site = "TTACCC"
+    letters = np.full((1, 16, 4), -8 / 16)
+    letters[0, 5:11] += 20 * (np.arange(4) != encode(site.encode())[:, None])
+    factor = Motifs(40, letters, np.array([[1.0, 2.5, 3, 2.5, 1]]), np.zeros(1))
+    world = simulated(200_000, factor)
+    motifs = {"real": site.lower(), "idle": "GATYAGC"}
+    write_model(tmp_path / "model.json", train(world, tmp_path, passes=25, motifs=motifs).model)
+    found = read_model(tmp_path / "model.json")
+    assert found.term(Motifs).names == ("real", "idle")
+
+    def effect(model, word):
+        """The mean change in occupancy when the word is written into held-out sequence."""
+        solver = EditSolver(model, world.genome, world.genes)
+        codes = encode(word.encode()).tobytes()
+        edits = [Edit("held_out", at, len(word), codes) for at in range(2000, 28_000, 1000)]
+        return np.mean([solver.rough_occupancy_change(edit) for edit in edits])
+
+    assert effect(world.truth, site) < -0.15
+    assert effect(found, site) == pytest.approx(effect(world.truth, site), rel=0.3)
+    # Any word has a small effect, through its G+C.
+    assert effect(found, "GATCAGC") == pytest.approx(effect(world.truth, "GATCAGC"), abs=0.03)
+
+
+@pytest.mark.slow
 def test_neither_held_out_reads_nor_threads_nor_a_kill_change_the_model(
     tmp_path, monkeypatch, caplog
 ):
@@ -159,7 +190,8 @@ def test_neither_held_out_reads_nor_threads_nor_a_kill_change_the_model(
         return (tmp_path / "model.json").read_bytes()
 
     world = simulated(120_000)
-    whole = file_of(train(world, tmp_path, passes=1).model)
+    run = partial(train, world, tmp_path, passes=1, motifs={"Reb1": "TTACCCG"})
+    whole = file_of(run().model)
     for counts in world.counts.values():
         np.random.default_rng(0).shuffle(counts["held_out"])
     save = checkpoints.Checkpoints._save
@@ -172,8 +204,8 @@ def test_neither_held_out_reads_nor_threads_nor_a_kill_change_the_model(
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(checkpoints, "SAVE_SECONDS", 0)
         patch.setattr(checkpoints.Checkpoints, "_save", save_and_die)
-        train(world, tmp_path, passes=1)
-    assert file_of(train(world, tmp_path, passes=1, threads=2).model) == whole
+        run()
+    assert file_of(run(threads=2).model) == whole
     assert "going on from step 5" in caplog.text and not list(tmp_path.glob("state*"))
 
 

@@ -67,7 +67,7 @@ TERMS = {
     "words": WordEnergies(1, np.arange(4.0), 0.0, 0.0, margin=3, floor=-2.0),
     "barriers": GeneBarriers(Barrier(2, -60, 80, 30), Barrier(1, 20, 80, 80)),
     "positional_words": PositionalWords(4, np.ones((4, 3))),
-    "motifs": Motifs(8, np.zeros((2, 16, 4)), np.ones((2, 3)), np.full(2, 0.1)),
+    "motifs": Motifs(8, np.zeros((2, 16, 4)), np.ones((2, 3)), np.full(2, 0.1), ("Reb1", "Abf1")),
     "gene_profile": GeneProfile("tss", -20, 10, np.ones(5)),
     "network": network(),
 }

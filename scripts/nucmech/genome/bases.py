@@ -9,6 +9,12 @@ from nucmech.genome.coverage import window_sums
 Codes = NDArray[np.uint8]
 BASES = "ACGT"
 UNKNOWN_BASE = 4
+# The bases that each IUPAC code stands for.
+IUPAC_BASES = {
+    **{base: base for base in BASES},
+    **{"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"},
+    **{"B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG", "N": BASES},
+}
 
 _CODE_OF_LETTER = np.full(256, UNKNOWN_BASE, np.uint8)
 for _code, _letters in enumerate((b"Aa", b"Cc", b"Gg", b"TtUu")):

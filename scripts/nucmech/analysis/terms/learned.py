@@ -107,7 +107,8 @@ def _motifs(term: Motifs) -> pd.DataFrame:
     for motif in np.argsort(-importance, kind="stable"):
         if len(curves) == _SHOWN_MOTIFS:
             break
-        curves.setdefault(_consensus(term.letters[motif]), term.profiles[motif] * best_bound[motif])
+        label = term.names[motif] if term.names else _consensus(term.letters[motif])
+        curves.setdefault(label, term.profiles[motif] * best_bound[motif])
     return curve_table("motifs", term.offsets, curves)
 
 

@@ -5,16 +5,16 @@ benchmarks/learned_choices.py scores the choices on a validation part of the tra
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from nucmech.arrays import Floats
 from nucmech.fitting.likelihood.parameters import Parameter, TrainableTerm, cosines, word_contrasts
 from nucmech.fitting.likelihood.pieces import TrainingPiece
-from nucmech.fitting.likelihood.seeds import ANY_BASE, Seed
-from nucmech.genome.bases import Codes
+from nucmech.genome.bases import BASES, IUPAC_BASES, Codes
 from nucmech.genome.genes import Anchor
 from nucmech.models.terms.knots import knot_offsets, numbered_words, reverse_complements
 from nucmech.models.terms.learned import MOTIF_BP, GeneProfile, Motifs
@@ -31,14 +31,44 @@ _MOTIF_KNOTS = 75
 _MOTIF_SPACING_BP = 16
 # The prior on a motif's profile narrows beyond this distance from the motif.
 _MOTIF_FADE_BP = 200
-# A new motif binds its seed with the first energy, and each wrong base adds the second.
-_SEED_MATCH_KT = 1.0
+# Each base that is wrong for a motif's seed starts by adding this energy.
 _SEED_MISMATCH_KT = 2.5
 
 # Upstream and downstream.
 _GENE_REACH_BP = {"tss": (600, 1500), "tts": (600, 600)}
 _GENE_SPACING_BP = 10
 _GENE_FADE_KNOTS = 10
+
+
+class _Freedom(NamedTuple):
+    """As the fields of `Parameter`."""
+
+    prior_width: float
+    learning_rate: float
+    limit: float = np.inf
+
+
+class _MotifTraining(NamedTuple):
+    """`seed_match_kt` is the energy with which a new motif binds its seed."""
+
+    seed_match_kt: float
+    letters: _Freedom
+    profile: _Freedom
+
+
+# A seed that the fit found is a rough guess, and must be free to change.
+_OF_GUESSES = _MotifTraining(
+    seed_match_kt=1.0,
+    letters=_Freedom(prior_width=1.0, learning_rate=0.05),
+    profile=_Freedom(prior_width=1.0, learning_rate=0.05),
+)
+# Unchecked, a long training turns a factor's motif into another, or into one that is hardly ever
+# bound and has a barrier of tens of kT. Within this limit no base overtakes those of the seed.
+_OF_FACTORS = _MotifTraining(
+    seed_match_kt=-1.0,
+    letters=_Freedom(prior_width=0.2, learning_rate=0.1, limit=_SEED_MISMATCH_KT / 2),
+    profile=_Freedom(prior_width=2.0, learning_rate=0.04, limit=5.0),
+)
 
 
 def smooth_words(pieces: Sequence[TrainingPiece], footprint: int) -> list[TrainableTerm]:
@@ -91,11 +121,15 @@ def traits() -> Parameter:
 
 
 def motifs(
-    seeds: Sequence[Seed], earlier: Motifs | None, sample: Codes, footprint: int
+    seeds: Sequence[str],
+    earlier: Motifs | None,
+    sample: Codes,
+    footprint: int,
+    training: _MotifTraining = _OF_GUESSES,
 ) -> TrainableTerm:
-    """The `earlier` motifs, and one for each seed. `sample` is typical sequence."""
+    """The `earlier` motifs, and one for each seed in IUPAC codes. `sample` is typical sequence."""
     spacing = _scaled(_MOTIF_SPACING_BP, footprint)
-    letters = _seed_letters(seeds)
+    letters = _seed_letters(seeds, training.seed_match_kt)
     profiles = np.zeros((len(seeds), _MOTIF_KNOTS))
     frequencies = Motifs(spacing, letters, profiles, np.zeros(len(seeds))).frequencies_in(sample)
     if earlier:
@@ -103,21 +137,30 @@ def motifs(
         profiles = np.concatenate([earlier.profiles, profiles])
         frequencies = np.concatenate([earlier.frequencies, frequencies])
     letter_energies = Parameter(
-        prior_widths=np.ones(letters.shape),
+        prior_widths=np.full(letters.shape, training.letters.prior_width),
         column_basis=np.eye(4),
-        learning_rate=0.05,
+        learning_rate=training.letters.learning_rate,
         origin=letters,
+        limit=training.letters.limit,
     )
     waves, wave_frequencies = cosines(_MOTIF_KNOTS, spacing)
     fading = _taper(knot_offsets(_MOTIF_KNOTS, spacing) / _scaled(_MOTIF_FADE_BP, footprint))
+    wave_widths = training.profile.prior_width * _taper(wave_frequencies * _SMOOTH_BP)
     profile_energies = Parameter(
-        prior_widths=np.tile(_taper(wave_frequencies * _SMOOTH_BP), (len(letters), 1)),
+        prior_widths=np.tile(wave_widths, (len(letters), 1)),
         column_basis=waves * fading,
-        learning_rate=0.05,
+        learning_rate=training.profile.learning_rate,
         origin=profiles,
+        limit=training.profile.limit,
     )
     build = partial(Motifs, spacing, frequencies=frequencies)
     return TrainableTerm(build, [letter_energies, profile_energies])
+
+
+def factors(sites: Mapping[str, str], sample: Codes, footprint: int) -> TrainableTerm:
+    """A named motif for each factor, which starts from its site in IUPAC codes."""
+    unnamed = motifs(list(sites.values()), None, sample, footprint, _OF_FACTORS)
+    return TrainableTerm(partial(unnamed.build, names=tuple(sites)), unnamed.parameters)
 
 
 def gene_profile(anchor: Anchor) -> TrainableTerm:
@@ -152,14 +195,13 @@ def chemical_potential(start: float) -> Parameter:
     )
 
 
-def _seed_letters(seeds: Sequence[Seed]) -> Floats:
+def _seed_letters(seeds: Sequence[str], match_kt: float) -> Floats:
     """[motif, place, base], with each seed in the middle of its motif."""
-    letters = np.full((len(seeds), MOTIF_BP, 4), _SEED_MATCH_KT / MOTIF_BP)
+    letters = np.full((len(seeds), MOTIF_BP, 4), match_kt / MOTIF_BP)
     for motif, seed in enumerate(seeds):
-        for place, base in enumerate(seed, start=(MOTIF_BP - len(seed)) // 2):
-            if base != ANY_BASE:
-                wrong_bases = np.arange(4) != base
-                letters[motif, place, wrong_bases] += _SEED_MISMATCH_KT
+        for place, code in enumerate(seed.upper(), start=(MOTIF_BP - len(seed)) // 2):
+            is_wrong = [base not in IUPAC_BASES[code] for base in BASES]
+            letters[motif, place, is_wrong] += _SEED_MISMATCH_KT
     return letters
 
 

@@ -19,7 +19,7 @@ from nucmech.fitting.likelihood.pieces import (
     even_sample,
     training_pieces,
 )
-from nucmech.fitting.likelihood.seeds import Seed, find_seeds
+from nucmech.fitting.likelihood.seeds import Seed, find_seeds, spelt
 from nucmech.fitting.likelihood.training import PIECES_PER_STEP, TrainableModel, TrainableProtocol
 from nucmech.genome.bases import Codes
 from nucmech.genome.genes import ANCHORS
@@ -146,7 +146,7 @@ def _fit_in_turn(
     )
     trainable.steps_per_phi = _STEPS_PER_PHI
     trainable.terms = design.smooth_words(pieces, data.footprint) + trainable.terms
-    sample = np.concatenate([piece.region.codes() for piece in even_sample(pieces, _SAMPLE_PIECES)])
+    sample = typical_bases(pieces)
     if chosen.motifs:
         _add_motifs(trainable, pieces, sample, _SEARCH_SHARE * steps, chosen, threads)
         sequence_share = _SEQUENCE_SHARE
@@ -164,7 +164,12 @@ def _fit_in_turn(
         model, protocols = current_fit(
             name, trainable, data, pieces, settings._asdict() | chosen._asdict()
         )
-        yield LearnedFit(_centred(model, sample), protocols)
+        yield LearnedFit(with_centred_motifs(model, sample), protocols)
+
+
+def typical_bases(pieces: Sequence[TrainingPiece]) -> Codes:
+    """The sequence in which the motifs' frequencies are counted."""
+    return np.concatenate([piece.region.codes() for piece in even_sample(pieces, _SAMPLE_PIECES)])
 
 
 def initial_model(
@@ -247,11 +252,12 @@ def _add_motifs(
         new_seeds = find_seeds(searched, grad_energies, trainable.footprint, count, seeds)
         # All motifs make one term, the last, which each round replaces.
         earlier: Motifs | None = trainable.terms.pop().term() if seeds else None
-        trainable.terms.append(design.motifs(new_seeds, earlier, sample, trainable.footprint))
+        words = [spelt(seed) for seed in new_seeds]
+        trainable.terms.append(design.motifs(words, earlier, sample, trainable.footprint))
         seeds += new_seeds
 
 
-def _centred(model: Model, sample: Codes) -> Model:
+def with_centred_motifs(model: Model, sample: Codes) -> Model:
     """The same u - mu, with motifs that average 0 again, as unknown sequence does."""
     terms = list(model.terms)
     mu = model.mu

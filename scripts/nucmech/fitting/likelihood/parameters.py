@@ -38,7 +38,8 @@ class Parameter:
     """An array of energies: origin + row_basis @ (prior_widths * coordinates) @ column_basis.
 
     `complements` makes it the same on both strands: see `strand_symmetric`. `learning_rate` is in
-    units of the prior's widths. No energy moves further than `limit` from its origin.
+    units of the prior's widths. A row of energies that strays further than `limit` from its origin
+    is scaled back; that needs there to be no `row_basis` or `complements`.
     """
 
     prior_widths: Floats
@@ -92,9 +93,8 @@ class Parameter:
         root_mean_square = np.sqrt(self._second_moment / (1 - _BETA_2**self._steps)) + _EPSILON
         self.coordinates -= step_size * self._first_moment / root_mean_square
         if self.limit < np.inf:
-            furthest = np.abs(self.value() - self.origin).max()
-            if furthest > self.limit:
-                self.coordinates /= furthest / self.limit
+            furthest = np.abs(self.value() - self.origin).max(axis=-1, keepdims=True)
+            self.coordinates /= np.maximum(furthest / self.limit, 1)
 
 
 @dataclass(eq=False)

@@ -13,7 +13,7 @@ import numpy as np
 from nucmech.arrays import Floats, Ints
 from nucmech.compiled import kernel
 from nucmech.fitting.likelihood.pieces import TrainingPiece
-from nucmech.genome.bases import UNKNOWN_BASE, reverse_complement
+from nucmech.genome.bases import BASES, UNKNOWN_BASE, reverse_complement
 from nucmech.genome.coverage import window_sums
 from nucmech.models.terms.knots import numbered_words, reverse_complements, word_letters
 
@@ -52,6 +52,11 @@ def find_seeds(
         if not was_tried and not is_taken:
             seeds.append(seed)
     return seeds
+
+
+def spelt(seed: Seed) -> str:
+    """In IUPAC codes."""
+    return "".join("N" if base == ANY_BASE else BASES[base] for base in seed)
 
 
 def _scores(

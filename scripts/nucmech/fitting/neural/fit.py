@@ -9,7 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from nucmech.fitting.likelihood import design
-from nucmech.fitting.likelihood.fit import DECIMALS, LearnedFit, current_fit, initial_model
+from nucmech.fitting.likelihood.fit import (
+    DECIMALS,
+    LearnedFit,
+    current_fit,
+    initial_model,
+    typical_bases,
+    with_centred_motifs,
+)
 from nucmech.fitting.likelihood.parameters import TrainableTerm
 from nucmech.fitting.likelihood.pieces import (
     TrainingData,
@@ -54,6 +61,9 @@ def fit_neural(
     trainable.phi = replace(
         design.interaction(data.footprint), learning_rate=_PHI_LEARNING_RATE, limit=_PHI_LIMIT_KT
     )
+    sample = typical_bases(pieces)
+    if settings.motifs:
+        trainable.terms.append(design.factors(settings.motifs, sample, data.footprint))
     network = TrainableNetwork(settings, max(len(piece.region) for piece in pieces))
     network_index = len(trainable.terms)
     # The network's value is a term already.
@@ -74,6 +84,7 @@ def fit_neural(
         terms[network_index] = TrainableTerm.fixed(stored)
         finished = replace(trainable, terms=terms)
         model, protocols = current_fit(name, finished, data, pieces, settings._asdict())
+        model = with_centred_motifs(model, sample)
         yield LearnedFit(replace(model, mu=round(model.mu - stored.mean, DECIMALS)), protocols)
     checkpoints.clear()
 

@@ -63,6 +63,7 @@ class Motifs:
     with probability 1 / (1 + exp(e)), less that of the weakest match. It adds that share of
     profiles[motif, knot] to u. `frequencies` holds the mean probability per bp and strand; the
     energy that goes with it is taken off, so that average and unknown sequence both give 0.
+    `names`, if there are any, are those of the factors whose sites the motifs started from.
     """
 
     kind: ClassVar[str] = "motifs"
@@ -71,6 +72,7 @@ class Motifs:
     letters: Floats
     profiles: Floats
     frequencies: Floats
+    names: tuple[str, ...] = ()
 
     @property
     def offsets(self) -> Floats:
@@ -189,7 +191,8 @@ class Motifs:
                 self.letters, self.profiles, self.frequencies, strict=True
             )
         ]
-        return {"spacing": self.spacing, "motifs": motifs}
+        names = {"names": list(self.names)} if self.names else {}
+        return {"spacing": self.spacing, **names, "motifs": motifs}
 
     @classmethod
     def from_dict(cls, parameters: dict[str, Any]) -> Self:
@@ -204,7 +207,13 @@ class Motifs:
                 letters[number, :, code] = fields.kt_list(by_base, base, MOTIF_BP, MOTIF_BP)
             profiles[number] = fields.kt_list(motif, "profile", knot_count, knot_count)
             frequencies[number] = fields.number(motif, "frequency", 0, 1)
-        return cls(stored_spacing(parameters, knot_count), letters, profiles, frequencies)
+        names = []
+        if "names" in parameters:
+            names = fields.items(parameters, "names", len(motifs), len(motifs))
+        if not all(isinstance(name, str) for name in names):
+            raise fields.refusal("names", "a list of names", names)
+        spacing = stored_spacing(parameters, knot_count)
+        return cls(spacing, letters, profiles, frequencies, tuple(names))
 
 
 @dataclass(frozen=True, eq=False)
