@@ -55,7 +55,7 @@ def draw_clustering(
     grid.tick_params(length=0)
     grid.spines[:].set_visible(False)
     ticks = scale.inverse(np.linspace(0, 1, 5))
-    label = "Correlation of occupancy, r"
+    label = "Correlation of\noccupancy, r"  # on two lines, to fit the short bar of two samples
     figure.colorbar(image, label=label, aspect=max(8 * side, 12), ticks=ticks, format="%.2f")
     _draw_tree(branches, tree)
     branches.set_ylim(grid.get_ylim())
