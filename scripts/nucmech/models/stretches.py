@@ -50,8 +50,12 @@ def outside_gc(sequence: Track, sample: Sequence[Tile], low: float, high: float)
 
 
 def _rich_in(bases: str, share: float, sequence: Track, sample: Iterable[Tile]) -> list[Tile]:
+    first, second = encode(bases.encode())
+
     def is_counted(codes: Codes) -> Flags:
-        return np.isin(codes, encode(bases.encode()))
+        # Many times faster than np.isin.
+        flags: Flags = (codes == first) | (codes == second)
+        return flags
 
     def is_rich(codes: Codes) -> Flags:
         shares = _windows(is_counted(codes)).mean(axis=1)
