@@ -32,6 +32,7 @@ shipped-models: .venv/.dev  ## remake the models that ship with the package, fro
 	$(call remake,intrinsic,intrinsic)
 	$(call remake,in_vivo,sequence minimal combined minimal_phi combined_phi learned_sequence learned_combined)
 	$(call remake,neural,neural_sequence neural_combined,config/yeast_maps.yaml)
+	$(call remake,yeast,yeast=neural_sequence,config/yeast_maps.yaml)
 
 .venv/.run: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "nucmech needs Python 3.11 or newer: set PYTHON=")'

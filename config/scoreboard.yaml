@@ -1,9 +1,9 @@
-# After yeast.yaml and yeast_maps.yaml: the shipped neural models and six other tools, on five maps.
+# After yeast.yaml and yeast_maps.yaml: the shipped in vivo models and six other tools, on five maps.
 #   nucmech run --cores 2 --configfile config/yeast.yaml config/yeast_maps.yaml config/scoreboard.yaml
 # The files named here have no public address: put them in the downloads folder.
 name: scoreboard
 
-predict: {models: [neural_sequence, neural_combined, learned_sequence, learned_combined]}
+predict: {models: [yeast, neural_sequence, neural_combined, learned_sequence, learned_combined]}
 steps: {theory: false, learned: false}
 
 independent_maps:  # never trained on, and never used to choose a setting

@@ -86,7 +86,9 @@ def dataset_name(files: Sequence[str]) -> str:
     name = stem(files[0])[:_LONGEST_NAME].strip("-._")
     if len(files) > 1 or not name:
         return "sample"
-    return f"{name}_data" if name.lower() in MODELS else name
+    # No run fits a model called `yeast`, so that name is free.
+    is_taken = name.lower() in MODELS and MODELS[name.lower()].method != "renamed"
+    return f"{name}_data" if is_taken else name
 
 
 def dataset_entry(name: str, files: Sequence[str], signal: str) -> Config:

@@ -2,7 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-Method = Literal["words", "barriers", "likelihood", "network", "rotation", "published"]
+# No run fits a model under the last two: "published" ones take others' energies, and a "renamed"
+# one is another model's fit, with the settings in config/shipped/.
+Method = Literal["words", "barriers", "likelihood", "network", "rotation", "published", "renamed"]
 # "phi" is the config's Phi. A model fitted by likelihood learns its own.
 Part = Literal["sequence", "gene_ends", "phi"]
 
@@ -26,12 +28,13 @@ MODELS = {
     "learned_combined": Recipe("likelihood", {"sequence", "gene_ends"}, is_shipped=True),
     "neural_sequence": Recipe("network", {"sequence"}, is_shipped=True),
     "neural_combined": Recipe("network", {"sequence", "gene_ends"}, is_shipped=True),
+    "yeast": Recipe("renamed", {"sequence"}, is_shipped=True),
     "in_vitro": Recipe("published", {"sequence"}, is_shipped=True),
     "intrinsic": Recipe("rotation", {"sequence"}, is_shipped=True),
 }
 SHIPPED = [name for name, recipe in MODELS.items() if recipe.is_shipped]
 # The shipped models that most users should choose between.
-RECOMMENDED = ["neural_sequence", "intrinsic"]
+RECOMMENDED = ["yeast", "intrinsic"]
 
 # When to use each shipped model. These stand apart, so that rewording one re-runs no fit.
 DESCRIPTIONS = {
@@ -41,13 +44,15 @@ DESCRIPTIONS = {
     "minimal_phi": "`minimal`, with the paper's interaction between neighbours.",
     "combined_phi": "`combined`, with the paper's interaction between neighbours.",
     "learned_sequence": (
-        "Yeast chromosomes in vivo, from one MNase map. Fast, and easy to interpret."
+        "Yeast in vivo, from one map. Worse than `yeast` on maps, but better on measured edits."
     ),
     "learned_combined": "`learned_sequence`, with profiles at gene ends.",
-    "neural_sequence": (
-        "Yeast chromosomes in vivo, from three labs' maps. The most accurate from sequence alone."
-    ),
+    "neural_sequence": "A network like that of `yeast`, without motifs. It misses rarer factors.",
     "neural_combined": "`neural_sequence`, which also reads where genes start and end.",
+    "yeast": (
+        "Budding yeast in vivo, from sequence alone: a network and the motifs of twelve factors, "
+        "trained on three labs' maps."
+    ),
     "in_vitro": (
         "Broad occupancy in vitro, from the energies of Locke et al. 2010. No exact positions. "
         "Its energies are a ranking, not free energies."

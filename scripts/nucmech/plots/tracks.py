@@ -18,6 +18,7 @@ MODEL_LINES: dict[str, tuple[str, object]] = {
     "learned_combined": ("#5B2A86", "-"),
     "neural_sequence": ("#AA4499", "-."),
     "neural_combined": ("#332288", "-"),
+    "yeast": ("#117733", "-"),
     "in_vitro": ("#999933", "--"),
     "intrinsic": ("#44AA99", "-"),
 }
