@@ -54,7 +54,7 @@ def solver(rng: np.random.Generator) -> None:
     kernels = sorted({pool["architecture"] for pool in threadpool_info() if "architecture" in pool})
     speed = LENGTH / seconds.min() / 1e6
     limit = OPERATIONS_PER_BP * LENGTH / rates.max()
-    print("The solver's row of docs/benchmarks.md (targets: 15 Mbp, and 1.6 times the limit):")
+    print("The solver's figures for docs/benchmarks.md (targets: 15 Mbp, and 1.6 times the limit):")
     print(
         f"| Forward solve with a 147-value Φ, to occupancy | {speed:.0f} Mbp per CPU-second "
         f"| {seconds.min() / limit:.1f} times the arithmetic limit: {OPERATIONS_PER_BP} operations "
@@ -69,6 +69,7 @@ def prediction(rng: np.random.Generator) -> None:
         ("sequence", " (target 10)"),
         ("learned_sequence", ""),
         ("neural_sequence", " (target 0.5)"),
+        ("yeast", ""),
     ):
         model = load_model(name)
         seconds = cpu_seconds(partial(model.predict, sequence), tries=2)
