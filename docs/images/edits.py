@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from PIL import Image
 
-MODEL = "neural_sequence"
+MODEL = "yeast"
 REB1_SITE_BROKEN = "chrXV 553015 PFY1_Reb1_site GGG TTT"
 SCANNED = "chrXV:552971-553060"
 

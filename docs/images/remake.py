@@ -11,7 +11,7 @@ PICTURES = {
     "fragments": "cell_cycle/figures/fragments/G2.png",
     "molecules": "molecules/figures/molecules/NAPA.png",
     "mouse": "mouse/figures/quality/mnase.png",
-    "neural": "shipped_neural/figures/neural_sequence.png",
+    "neural": "shipped_yeast/figures/neural_sequence.png",
     "quality": "cell_cycle/figures/quality/G2.png",
     "scoreboard": "scoreboard/figures/scoreboard.png",
     "sites": "cell_cycle/figures/sites/plus_one.png",
