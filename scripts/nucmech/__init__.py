@@ -8,7 +8,7 @@ import sys
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # In a Snakemake job, garbage collection while the libraries load is a fifth of the start-up time.
 if hasattr(sys.modules.get("__main__"), "snakemake"):
