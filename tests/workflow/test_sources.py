@@ -163,7 +163,7 @@ def retrains(tmp_path_factory):
     ("module", "old", "new"),
     [
         ("plots/tracks", "#AA4499", "#000000"),
-        ("catalogue", "The most accurate", "The best"),
+        ("catalogue", "A baseline", "A yardstick"),
         ("catalogue", "MODELS = {", 'MODELS = {"new": Recipe("barriers", {"gene_ends"}),'),
         ("catalogue", '"phi"}),', '"phi"}, is_shipped=True),'),
         (

@@ -40,7 +40,7 @@ _GENE_SPACING_BP = 10
 _GENE_FADE_KNOTS = 10
 
 
-class _Freedom(NamedTuple):
+class _Leeway(NamedTuple):
     """As the fields of `Parameter`."""
 
     prior_width: float
@@ -52,22 +52,22 @@ class _MotifTraining(NamedTuple):
     """`seed_match_kt` is the energy with which a new motif binds its seed."""
 
     seed_match_kt: float
-    letters: _Freedom
-    profile: _Freedom
+    letters: _Leeway
+    profile: _Leeway
 
 
 # A seed that the fit found is a rough guess, and must be free to change.
 _OF_GUESSES = _MotifTraining(
     seed_match_kt=1.0,
-    letters=_Freedom(prior_width=1.0, learning_rate=0.05),
-    profile=_Freedom(prior_width=1.0, learning_rate=0.05),
+    letters=_Leeway(prior_width=1.0, learning_rate=0.05),
+    profile=_Leeway(prior_width=1.0, learning_rate=0.05),
 )
 # Unchecked, a long training turns a factor's motif into another, or into one that is hardly ever
 # bound and has a barrier of tens of kT. Within this limit no base overtakes those of the seed.
 _OF_FACTORS = _MotifTraining(
     seed_match_kt=-1.0,
-    letters=_Freedom(prior_width=0.2, learning_rate=0.1, limit=_SEED_MISMATCH_KT / 2),
-    profile=_Freedom(prior_width=2.0, learning_rate=0.04, limit=5.0),
+    letters=_Leeway(prior_width=0.2, learning_rate=0.1, limit=_SEED_MISMATCH_KT / 2),
+    profile=_Leeway(prior_width=2.0, learning_rate=0.04, limit=5.0),
 )
 
 
