@@ -135,7 +135,7 @@ neural:  # with steps: {neural: true}; docs/neural.md shows how these were chose
   rate: 0.005  # the largest step
   weight_decay: 0.3  # raise it, or dropout, if held-out scores fall far below training ones
   dropout: 0  # the share of channels left out of each step
-  motifs: {}  # factors' sites to learn beside the network, as {Reb1: RTTACCCGB}: IUPAC codes, 4 to 16
+  motifs: {}  # factors' sites to learn too, each of 4 to 16 IUPAC codes, as {Reb1: RTTACCCGB}
 
 intrinsic:  # histone-DNA energies at single bases; docs/intrinsic.md shows how these were chosen
   train_on: null  # data sets, the one that sets the scale in kT first; null is the libraries, if any

@@ -34,6 +34,11 @@ def test_sections_are_frozen_and_take_every_default_from_the_config():
     assert len(sections) > 10 and not any(kind._field_defaults for kind in sections)
 
 
+def test_a_motif_may_be_a_block_of_yaml_and_its_name_a_number():
+    given = yaml.safe_load("motifs:\n  601: |\n    TTACCCG\n")
+    assert plan(neural=given).config["neural"]["motifs"] == {"601": "TTACCCG"}
+
+
 def test_values_are_read_as_people_and_command_lines_write_them():
     config = plan(
         Name=2024,

@@ -112,6 +112,8 @@ def _tidy(value: Any, schema: Mapping[str, Any]) -> Any:
         items = value if isinstance(value, list | tuple) else [value]
         return [_tidy(item, schema.get("items", {})) for item in items]
     if isinstance(value, Mapping):
+        if isinstance(of_any_key := schema.get("additionalProperties"), Mapping):
+            return {str(key): _tidy(item, of_any_key) for key, item in value.items()}
         return _tidy_mapping(value, schema.get("properties", {}))
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)  # As text it is refused. As a number, NaN would pass every limit.
