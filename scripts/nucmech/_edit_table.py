@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from nucmech.analysis.edits.effects import EditEffect, EditSolver, misses_changes
+from nucmech.analysis.edits.frames import changes_seen_frames
 from nucmech.analysis.edits.percentiles import EditClass, RandomEdits
 from nucmech.formats.exports import write_intervals
 from nucmech.formats.vcf import Allele
@@ -215,6 +216,8 @@ def _scope_cautions(edit: Edit, solver: EditSolver) -> Iterator[str]:
     found += [f"{doubt} after the edit" for doubt in after if doubt not in before]
     if found:
         yield f"{_OUT_OF_SCOPE}: {' and '.join(found)}"
+    if changes_seen_frames(edit, solver.model, solver.sequence):
+        yield "changes an open reading frame, which the model takes for a gene: may be an artefact"
 
 
 def _cell(value: object) -> object:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from nucmech._datasets import dataset_name
+from nucmech._edit_table import _scope_cautions
 from nucmech.analysis.edits.effects import EditSolver
 from nucmech.formats.saved_models import open_model
 from nucmech.genome.bases import BASES, IUPAC_BASES, encode, random_bases
@@ -35,6 +36,28 @@ def test_each_motif_still_prefers_the_consensus_that_it_is_named_for():
     for seed, letters in zip(seeds.values(), motifs.letters, strict=True):
         best = letters.argmin(axis=1)[(MOTIF_BP - len(seed)) // 2 :]
         assert all(BASES[base] in IUPAC_BASES[code] for code, base in zip(seed, best, strict=False))
+
+
+@pytest.mark.parametrize(
+    ("model", "removed", "added", "is_noted"),
+    [
+        ("yeast", 3, b"TAA", True),
+        ("yeast", 1, b"", True),
+        ("yeast", 3, b"", False),
+        ("yeast", 3, b"GCA", False),
+        ("learned_sequence", 3, b"TAA", False),
+    ],
+)
+def test_a_stop_codon_or_a_frameshift_is_noted_where_the_model_reads_frames(
+    model, removed, added, is_noted
+):
+    rng = np.random.default_rng(0)
+    codons = rng.choice([b"CTA", b"ACT", b"AAC", b"TTA", b"GAT", b"AAG", b"GGT"], 300)
+    flank = random_bases(3000, 0.38, rng)
+    codes = np.concatenate([flank, encode(b"TAAATG" + b"".join(codons) + b"TAA"), flank])
+    solver = EditSolver(open_model(model), ArrayTrack({"c": codes}), None)
+    notes = _scope_cautions(Edit("c", 3150, removed, encode(added).tobytes()), solver)
+    assert any("reading frame" in note for note in notes) == is_noted
 
 
 def test_a_map_may_be_called_yeast_beside_the_model():
